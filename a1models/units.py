@@ -1,0 +1,36 @@
+"""Checks for the quantities that users pass in."""
+
+from typing import Any
+
+import numpy as np
+from brian2 import Quantity, have_same_dimensions, hertz, second
+
+from a1models.errors import InputError
+
+
+def magnitude(name: str, value: Any, unit: Any, example: str) -> float:
+    """Return one finite number in SI units, or say what is wrong with `value`."""
+    numeric = np.asarray(value).dtype.kind in "iuf" and np.ndim(value) == 0
+    if not numeric or not have_same_dimensions(value, unit):
+        wanted = f"one value in {unit!r}" if isinstance(unit, Quantity) else "one plain number"
+        raise InputError(f"{name} must be {wanted}, such as {example}; got {value!r}.")
+    if not np.isfinite(float(value)):
+        raise InputError(f"{name} must be finite; got {value}.")
+    return float(value)
+
+
+def seconds(name: str, value: Any, *, allow_zero: bool = False) -> float:
+    """Return a span of time in seconds."""
+    span = magnitude(name, value, second, "50*ms")
+    if span < 0 or (span == 0 and not allow_zero):
+        wanted = "zero or more" if allow_zero else "more than zero"
+        raise InputError(f"{name} must be {wanted}; got {value}.")
+    return span
+
+
+def frequency_in_hertz(name: str, value: Any) -> float:
+    """Return a positive frequency in hertz."""
+    frequency = magnitude(name, value, hertz, "2*kHz")
+    if frequency <= 0:
+        raise InputError(f"{name} must be more than zero; got {value}.")
+    return frequency
