@@ -1,0 +1,34 @@
+"""Sounds that mix, shift and repeat, and the filter bank that turns them into a model's input."""
+
+from a1models.sounds.checks import MAX_DURATION, MAX_FILE_DURATION
+from a1models.sounds.clicks import Click, Clicks
+from a1models.sounds.combinations import Sequence
+from a1models.sounds.coverage import warn_if_outside
+from a1models.sounds.filter_bank import FRAME, band_power
+from a1models.sounds.noise import Noise
+from a1models.sounds.recording import Recording, read_sound
+from a1models.sounds.sound import PlaceEvent, Sound
+from a1models.sounds.storage import sound_from_json, sound_to_json
+from a1models.sounds.tones import FMSweep, PlaceTone, Silence, Tone
+
+__all__ = [
+    "FRAME",
+    "MAX_DURATION",
+    "MAX_FILE_DURATION",
+    "Click",
+    "Clicks",
+    "FMSweep",
+    "Noise",
+    "PlaceEvent",
+    "PlaceTone",
+    "Recording",
+    "Sequence",
+    "Silence",
+    "Sound",
+    "Tone",
+    "band_power",
+    "read_sound",
+    "sound_from_json",
+    "sound_to_json",
+    "warn_if_outside",
+]

@@ -1,0 +1,49 @@
+"""The limits on sounds, and checks of the arguments that they share."""
+
+from numbers import Integral
+from typing import Any
+
+from a1models.errors import InputError
+from a1models.units import magnitude
+
+HOUR = 3600.0
+DAY = 24 * HOUR
+
+#: Seconds. Up to here a float64 time is exact to a nanosecond.
+MAX_DURATION = 30 * DAY
+#: Seconds. A file is read through once when it is opened, so its limit is lower.
+MAX_FILE_DURATION = 24 * HOUR
+#: dB SPL, at which the pressure swings by one atmosphere.
+MAX_LEVEL = 194.0
+#: Pascals at 0 dB SPL.
+REFERENCE_PRESSURE = 20e-6
+
+
+def checked_level(level: Any) -> float:
+    """Return a level in dB SPL."""
+    decibels = magnitude("level", level, 1, "60 (dB SPL)")
+    if decibels > MAX_LEVEL:
+        raise InputError(f"level is in dB SPL and must be at most {MAX_LEVEL:g}; got {level}.")
+    return decibels
+
+
+def pascals(level: float) -> float:
+    """Return the RMS pressure at a level in dB SPL."""
+    return REFERENCE_PRESSURE * 10 ** (level / 20)
+
+
+def whole_number(name: str, value: Any, minimum: int) -> int:
+    """Return an integer of at least `minimum`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise InputError(f"{name} must be a whole number, {minimum} or more; got {value!r}.")
+    return int(value)
+
+
+def checked_end(end: float) -> float:
+    """Return the time at which a sound ends, unless it is past the limit."""
+    if end > MAX_DURATION:
+        raise InputError(
+            f"The sound would last {end / DAY:.4g} days, and the limit is "
+            f"{MAX_DURATION / DAY:g} days. Shorten it, or check the units of its times."
+        )
+    return end

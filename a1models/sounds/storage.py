@@ -1,0 +1,123 @@
+"""Sounds as JSON, for stored results."""
+
+import re
+import uuid
+from pathlib import Path
+from typing import Any
+
+from brian2 import Quantity, hertz
+from brian2.units.fundamentalunits import get_or_create_dimension
+
+from a1models.errors import InputError
+from a1models.sounds.audio import load_audio
+from a1models.sounds.audio_files import write_wav
+from a1models.sounds.checks import checked_level
+from a1models.sounds.clicks import Click, Clicks
+from a1models.sounds.combinations import Mix, Modulated, Repeat
+from a1models.sounds.noise import Noise
+from a1models.sounds.recording import Recording
+from a1models.sounds.sound import Elementary, Sound
+from a1models.sounds.tones import FMSweep, PlaceTone, Silence, Tone
+
+_ELEMENTARY = {
+    kind.__name__: kind for kind in (Tone, FMSweep, Noise, Click, Clicks, Silence, PlaceTone)
+}
+_BASE_UNITS = ("m", "kg", "s", "A", "K", "mol", "cd")
+
+
+def sound_to_json(sound: Sound, folder: Path) -> dict[str, Any]:
+    """Describe a sound in plain JSON values, and copy its recordings into `folder`."""
+    if isinstance(sound, Mix):
+        parts = [[delay, sound_to_json(part, folder)] for delay, part in sound._parts]
+        return {"type": "Mix", "parts": parts}
+    if isinstance(sound, Repeat):
+        inner = sound_to_json(sound._sound, folder)
+        return {"type": "Repeat", "sound": inner, "count": sound._count, "period": sound._period}
+    if isinstance(sound, Modulated):
+        inner = sound_to_json(sound._sound, folder)
+        return {"type": "Modulated", "sound": inner, "rate": sound._rate, "depth": sound._depth}
+    if isinstance(sound, Recording):
+        return _store_recording(sound, Path(folder))
+    if isinstance(sound, Elementary) and type(sound) in _ELEMENTARY.values():
+        arguments = {name: _encode(value) for name, value in sound._arguments().items()}
+        return {"type": type(sound).__name__, **arguments}
+    raise InputError(f"A {type(sound).__name__} cannot be stored. Use the sounds of a1models.")
+
+
+def sound_from_json(data: dict[str, Any], folder: Path) -> Sound:
+    """Return the sound that `sound_to_json` described, with its recordings from `folder`."""
+    try:
+        return _Loader(Path(folder)).sound(data)
+    except InputError:
+        raise
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"The sound stored in {folder} is damaged, or from a newer a1models ({error!r})."
+        ) from None
+
+
+def _store_recording(recording: Recording, folder: Path) -> dict[str, Any]:
+    audio = recording._audio
+    target = folder / f"{audio.checksum}.wav"
+    if not target.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        unfinished = folder / f".{uuid.uuid4().hex}.partial"
+        try:
+            write_wav(unfinished, audio.blocks(), audio.sample_rate, "RF64")  # may exceed 4 GiB
+            unfinished.replace(target)
+        finally:
+            unfinished.unlink(missing_ok=True)
+    return {
+        "type": "Recording",
+        "name": recording.name,
+        "checksum": audio.checksum,
+        "level": recording.level,
+    }
+
+
+class _Loader:
+    """Rebuilds sounds, reading each stored file once however often it is used."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.audio: dict[str, Any] = {}
+
+    def sound(self, data: dict[str, Any]) -> Sound:
+        kind = data["type"]
+        if kind == "Mix":
+            return Mix((float(delay), self.sound(part)) for delay, part in data["parts"])
+        if kind == "Repeat":
+            return Repeat(self.sound(data["sound"]), data["count"], float(data["period"]))
+        if kind == "Modulated":
+            return Modulated(self.sound(data["sound"]), data["rate"] * hertz, data["depth"])
+        if kind == "Recording":
+            return self._recording(data["checksum"], checked_level(data["level"]), data["name"])
+        arguments = {name: _decode(value) for name, value in data.items() if name != "type"}
+        return _ELEMENTARY[kind](**arguments)
+
+    def _recording(self, checksum: str, level: float, name: str) -> Recording:
+        if not re.fullmatch("[0-9a-f]{64}", checksum):
+            raise ValueError(f"{checksum} is not a checksum")
+        path = self.folder / f"{checksum}.wav"
+        if checksum not in self.audio:
+            self.audio[checksum] = load_audio(path, None)
+        if self.audio[checksum].checksum != checksum:
+            raise InputError(f"{path} has changed since it was stored. Restore it from a copy.")
+        return Recording(self.audio[checksum], level, name)
+
+
+def _encode(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_encode(each) for each in value]
+    if isinstance(value, Quantity):
+        powers = {unit: value.dim.get_dimension(unit) for unit in _BASE_UNITS}
+        return {"value": float(value), "unit": {unit: n for unit, n in powers.items() if n}}
+    return value
+
+
+def _decode(value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(_decode(each) for each in value)
+    if isinstance(value, dict):
+        return Quantity(value["value"], dim=get_or_create_dimension(**value["unit"]))
+    return value
