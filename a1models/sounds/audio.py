@@ -18,8 +18,7 @@ _BLOCK = 2**16
 _UNSTATED_LENGTH = 2**63 - 1
 _SPECTRUM_GRID = np.geomspace(1, 2**19, 19 * 48 + 1)  # hertz, 48 steps to the octave
 _CANCELLED = 1e-3  # of the channels' own power, left in their mean
-# An offset below this fraction of the RMS is kept, so that digital silence stays exactly zero.
-_NEGLIGIBLE_OFFSET = 0.01
+_SHORTEST_PAUSE = 0.05  # seconds of exact zeros that count as digital silence
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +49,20 @@ class Audio:
         with open_audio(self.path) as file:
             file.seek(first)
             return _one_channel(file.read(stop - first, always_2d=True), self.channel)
+
+    def centred(self, first: int, stop: int) -> np.ndarray:
+        """Return a range of samples without the DC offset. Digital silence stays exactly zero."""
+        from scipy.ndimage import grey_closing
+
+        reach = 2 * round(_SHORTEST_PAUSE * self.sample_rate / 2) + 1
+        begin = max(0, first - reach)
+        samples = self.read(begin, min(self.count, stop + reach)).astype(float)
+        sounding = samples != 0
+        if len(samples) - np.count_nonzero(sounding) < reach:
+            samples -= self.offset
+        else:
+            samples -= self.offset * grey_closing(sounding, reach, mode="constant", cval=1)
+        return samples[first - begin : stop - begin]
 
     def blocks(self) -> Iterator[np.ndarray]:
         """Yield all samples, a few megabytes at a time."""
@@ -142,7 +155,6 @@ class _Survey:
             )
 
     def audio(self, stamp: tuple[int, int]) -> Audio:
-        rms = math.sqrt(self.energy / self.count)
         frequencies = np.fft.rfftfreq(_BLOCK, 1 / self.sample_rate)
         cumulative = np.cumsum(self.spectrum)
         return Audio(
@@ -152,8 +164,8 @@ class _Survey:
             sample_rate=self.sample_rate,
             count=self.count,
             checksum=self.digest.hexdigest(),
-            offset=self.mean if abs(self.mean) > _NEGLIGIBLE_OFFSET * rms else 0.0,
-            rms=rms,
+            offset=self.mean,
+            rms=math.sqrt(self.energy / self.count),
             energy_below=np.interp(_SPECTRUM_GRID, frequencies, cumulative / cumulative[-1]),
             samples=np.concatenate(self.kept) if self.kept else None,
         )

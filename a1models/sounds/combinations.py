@@ -20,6 +20,7 @@ Part = tuple[float, Sound]  # a delay in seconds, and the sound that it delays
 _SLACK = 1e-6
 _PARTS_WORTH_AN_INDEX = 32
 _PARTS_SHOWN = 4
+_MAX_MODULATION_RATE = 100e3
 
 
 class Mix(Sound):
@@ -181,6 +182,8 @@ class Modulated(Sound):
         )
         if not 0 <= self._depth <= 1:
             raise InputError(f"depth must be between 0 and 1; got {depth}.")
+        if self._rate > _MAX_MODULATION_RATE:
+            raise InputError(f"rate must be at most {_MAX_MODULATION_RATE:g} Hz; got {rate}.")
 
     def _occurrences(
         self, start: float, stop: float, delay: float, wanted: Callable[[Sound], bool]

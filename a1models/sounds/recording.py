@@ -34,8 +34,7 @@ class Recording(Acoustic):
         return resample(read, self._audio.sample_rate, rate, first - onset, stop - onset)
 
     def _pressure(self, first: int, stop: int) -> np.ndarray:
-        samples = self._audio.read(first, stop).astype(float)
-        return (samples - self._audio.offset) * (pascals(self.level) / self._audio.rms)
+        return self._audio.centred(first, stop) * (pascals(self.level) / self._audio.rms)
 
     def _highest_frequency(self) -> float:
         return self._audio.sample_rate / 2

@@ -9,7 +9,7 @@ import numpy as np
 Reader = Callable[[int, int], np.ndarray]
 
 _TRANSITION = 0.04  # of the band that is kept
-_MARGIN = 512  # samples at the lower rate, in which the transition's ringing dies away
+_MARGIN = 1024  # samples at the lower rate, in which the transition's ringing dies away
 
 
 def rolloff(frequencies: np.ndarray, limit: float, transition: float = _TRANSITION) -> np.ndarray:
