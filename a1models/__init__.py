@@ -1,0 +1,54 @@
+"""Published models of the auditory cortex, as editable Brian2 equations.
+
+Names are imported when first used, so that importing the package is quick and changes nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "zoo": ["load", "models"],
+    "model": ["Model"],
+    "circuit": ["Circuit"],
+    "result": ["Result"],
+    "storage": ["open_result"],
+    "sounds": [
+        "Click", "Clicks", "FMSweep", "Noise", "Sequence", "Silence", "Sound", "Tone", "read_sound",
+    ],
+    "errors": ["A1Error", "A1Warning", "InputError", "SimulationError"],
+}  # fmt: skip
+_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
+
+__all__ = sorted(_MODULE_OF)
+
+if TYPE_CHECKING:
+    from a1models.circuit import Circuit
+    from a1models.errors import A1Error, A1Warning, InputError, SimulationError
+    from a1models.model import Model
+    from a1models.result import Result
+    from a1models.sounds import (
+        Click,
+        Clicks,
+        FMSweep,
+        Noise,
+        Sequence,
+        Silence,
+        Sound,
+        Tone,
+        read_sound,
+    )
+    from a1models.storage import open_result
+    from a1models.zoo import load, models
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'a1models' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"a1models.{_MODULE_OF[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

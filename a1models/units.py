@@ -10,7 +10,8 @@ from a1models.errors import InputError
 
 def magnitude(name: str, value: Any, unit: Any, example: str) -> float:
     """Return one finite number in SI units, or say what is wrong with `value`."""
-    numeric = np.asarray(value).dtype.kind in "iuf" and np.ndim(value) == 0
+    numeric = np.isscalar(value) or getattr(value, "ndim", None) == 0
+    numeric = numeric and np.asarray(value).dtype.kind in "iuf"
     if not numeric or not have_same_dimensions(value, unit):
         wanted = f"one value in {unit!r}" if isinstance(unit, Quantity) else "one plain number"
         raise InputError(f"{name} must be {wanted}, such as {example}; got {value!r}.")
@@ -34,3 +35,8 @@ def frequency_in_hertz(name: str, value: Any) -> float:
     if frequency <= 0:
         raise InputError(f"{name} must be more than zero; got {value}.")
     return frequency
+
+
+def with_unit(number: Any, like: Any) -> Any:
+    """Return `number`, given in SI units, with the unit of `like`, if that has one."""
+    return Quantity(number, dim=like.dim) if isinstance(like, Quantity) else number

@@ -1,0 +1,53 @@
+"""The command line. Parsing, help and `list` import nothing heavy."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from a1models import progress
+from a1models.cli.arguments import parser
+from a1models.errors import A1Error, A1Warning
+
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status. A user's mistake gives one line."""
+    arguments = parser().parse_args(argv)
+    module, _, function = arguments.handler.partition(":")
+    progress.log_without_terminal = True
+    try:
+        with warnings.catch_warnings():
+            _show_our_warnings_as_lines()
+            return getattr(import_module(f"a1models.cli.{module}"), function)(arguments) or 0
+    except BrokenPipeError:  # as in `a1models list | head -1`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (A1Error, OSError) as error:
+        return _fail(f"error: {error}", 1)
+    except MemoryError:
+        return _fail("error: Out of memory. Use a smaller network or a shorter run.", 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted", INTERRUPTED)
+    finally:
+        progress.log_without_terminal = False
+
+
+def _fail(message: str, status: int) -> int:
+    print("a1models:", " ".join(message.split()), file=sys.stderr)
+    return status
+
+
+def _show_our_warnings_as_lines() -> None:
+    show_others = warnings.showwarning
+
+    def show(message: Any, category: type[Warning], *others: Any, **more: Any) -> None:
+        if issubclass(category, A1Warning):
+            print(f"a1models: warning: {message}", file=sys.stderr)
+        else:
+            show_others(message, category, *others, **more)
+
+    warnings.showwarning = show

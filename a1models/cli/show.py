@@ -1,0 +1,23 @@
+"""`a1models show`."""
+
+from argparse import Namespace
+from textwrap import indent
+
+from a1models.cli.values import model_from
+from a1models.editing import code_of
+from a1models.parameters import show as as_text
+from a1models.zoo import REGISTRY
+
+
+def show(arguments: Namespace) -> None:
+    model = model_from(arguments)
+    listing = REGISTRY[model.name]
+    print(f"{model.name}: {listing.summary}\n{listing.citation}")
+    for name, part in model.parts.items():
+        lines = [part.equations.strip(), *(f"[{key}] {text}" for key, text in code_of(part).items())]
+        print(f"\n{name}\n" + indent("\n".join(lines), "  "))
+    print("\nparameters")
+    settings = {name: f"{name} = {as_text(value)}" for name, value in model.values.items()}
+    width = max(map(len, settings.values()))
+    for name, row in model.parameters.iterrows():
+        print(f"  {settings[name]:{width}}  {row['status']:10}  {row['meaning']} ({row['source']})")

@@ -1,0 +1,58 @@
+"""Models, quantities and output folders from the text of arguments."""
+
+import ast
+import re
+from argparse import Namespace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from brian2 import Quantity, have_same_dimensions, second
+from brian2.core.namespace import DEFAULT_UNITS
+
+from a1models.errors import InputError
+from a1models.model import Model
+from a1models.zoo import load
+
+UNITS = {**DEFAULT_UNITS, "s": second, "min": 60 * second, "h": 3600 * second}
+WORDS = {"true": True, "false": False, "none": None, "": ()}
+WITH_UNIT = re.compile(r"(.*?[\d.\])])\s*\*?\s*([a-zA-Z]+)")
+
+
+def parse_value(text: str) -> Any:
+    """Read 0.4, 500ms, true, random, 9,10 or [1,2]*Hz. Nothing is evaluated as code."""
+    text = text.strip()
+    if text.lower() in WORDS:
+        return WORDS[text.lower()]
+    match = WITH_UNIT.fullmatch(text)
+    number, unit = (match[1], UNITS[match[2]]) if match and match[2] in UNITS else (text, None)
+    try:
+        value = ast.literal_eval(number)
+        return value if unit is None else Quantity(value) * unit
+    except (ValueError, SyntaxError, TypeError):
+        return text
+
+
+def parse_time(option: str, text: str | None) -> Quantity | None:
+    if text is None:
+        return None
+    value = parse_value(text)
+    if not isinstance(value, Quantity) or not have_same_dimensions(value, second):
+        raise InputError(f"{option} needs a time with its unit, such as 500ms, 2s or 10min; got {text!r}.")
+    return value
+
+
+def model_from(arguments: Namespace) -> Model:
+    changes = {}
+    for setting in arguments.set:
+        name, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set takes NAME=VALUE, such as U=0.4; got {setting!r}.")
+        changes[name.strip()] = parse_value(text)
+    return load(arguments.model, **changes)
+
+
+def output_folder(given: Path | None, stem: str) -> Path:
+    """Return the given folder, or the first of stem-1, stem-2 and so on that is not there."""
+    numbered = (Path(f"{stem}-{number}") for number in count(1))
+    return given or next(folder for folder in numbered if not folder.exists())

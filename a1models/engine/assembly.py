@@ -1,0 +1,101 @@
+"""From a description to Brian2 objects on the active device."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from brian2 import BrianObjectException, Clock, Group, Subgroup, get_device, second
+
+from a1models.circuit import Circuit
+from a1models.definition import Arrays, Description
+from a1models.editing import statements
+from a1models.engine.isolation import UnsupportedError, new_objects, swapped
+from a1models.errors import A1Error, InputError, unknown_name
+from a1models.recording import Trace, add_monitors
+
+MODEL_CLOCK = "model_clock"
+RECORDING_CLOCK = "recording_clock"
+
+
+def assemble(
+    description: Description,
+    traces: tuple[Trace, ...],
+    arrays: Arrays,
+    dt: float,
+    assign: Callable[[Any, np.ndarray], None],
+    after_assigning: Callable[[], None] = lambda: None,
+) -> Circuit:
+    """Build the circuit, give it its arrays and initial values, and apply the user's functions."""
+    circuit = Circuit(description, Clock(dt * second, name=MODEL_CLOCK))
+    # Objects that a user makes without a clock must get the model's.
+    with swapped(get_device(), "defaultclock", circuit.clock):
+        description.definition.build(circuit, description.structure)
+        for path, array in arrays.items():
+            variable = circuit.variable(path)
+            assign(variable, _fitted(circuit, path, array).astype(variable.dtype, copy=False))
+        after_assigning()
+        for name, part in description.parts.items():
+            for variable, expression in part.initial.items():
+                circuit.variable(f"{name}.{variable}")  # names the nearest, if misspelt
+                circuit[name].state(variable).set_item(slice(None), expression, namespace={})
+        for function in description.functions:
+            _apply(function, circuit, description)
+        add_monitors(circuit, description, traces, Clock(dt * second, name=RECORDING_CLOCK))
+    return circuit
+
+
+def prepare(circuit: Circuit) -> None:
+    """Make the code objects, as Brian2 does at the start of a run."""
+    circuit.network._clocks = {each.clock for each in circuit.network.sorted_objects}
+    circuit.network.before_run({})
+
+
+def _fitted(circuit: Circuit, path: str, array: np.ndarray) -> np.ndarray:
+    group, _, name = path.partition(".")
+    size = 1 if circuit.variable(path).scalar else len(circuit[group])
+    if array.ndim and array.size != size:
+        raise InputError(f"{name} has {array.size} values, but {group} has {size} elements.")
+    return np.broadcast_to(array.ravel(), size)
+
+
+def _apply(function: Callable[[Circuit], Any], circuit: Circuit, description: Description) -> None:
+    """Run a user's function and add all it makes, so that no object is silently left out."""
+    with new_objects() as made:
+        function(circuit)
+    present = {each.id for each in circuit.network.sorted_objects}
+    present |= {inner.id for each in made for inner in each.contained_objects}
+    circuit.add(*(e for e in made if e.id not in present and not isinstance(e, Subgroup)))
+    for name in circuit:
+        if isinstance(circuit[name], Group):
+            circuit.share_constants(circuit[name], description.constants)
+
+
+@contextmanager
+def explained(description: Description) -> Iterator[None]:
+    """Turn what Brian2 raises while building into one line about the edit."""
+    try:
+        with new_objects():
+            yield
+    except (A1Error, MemoryError, OSError):
+        raise
+    except Exception as error:
+        cause: BaseException = error
+        while isinstance(cause, BrianObjectException) and cause.__cause__:
+            cause = cause.__cause__
+        reason = " ".join(str(cause.args[0] if type(cause) is KeyError else cause).split())
+        if unresolved := re.search(r'identifier "(\w+)" could not be resolved', reason):
+            raise _unresolved(description, unresolved[1]) from None
+        if isinstance(cause, NotImplementedError):
+            raise UnsupportedError(f"This engine cannot run the model: {reason}") from cause
+        raise InputError(f"The model cannot be built: {reason}") from cause
+
+
+def _unresolved(description: Description, name: str) -> InputError:
+    variables = [each for part in description.parts.values() for each in statements(part.equations)]
+    known = [each for each in dict.fromkeys([*description.values, *variables]) if each != name]
+    if name in variables:
+        return InputError(f"{name!r} belongs to another part, and is not known where it is used.")
+    hint = f"To add it, pass {name}=... with the edit."
+    return InputError(f"{unknown_name('name', name, known)} {hint}")

@@ -1,0 +1,162 @@
+"""A folder of things that are slow to make, each named by a digest of all it depends on.
+
+An entry is a folder with a list of its files' checksums. It appears by one rename, so that other
+processes see it whole or not at all.
+"""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+from a1models.errors import InputError
+
+KINDS = ("binaries", "objects", "headers", "compilers", "settled", "networks")
+CHECKSUMS = "checksums.json"
+ENTRY_NAME = re.compile(r"[0-9a-f]{32}(\.partial-\w+)?")
+DEFAULT_LIMIT = "4GB"
+GRACE = 120  # seconds for which a used entry is safe from eviction: a build may still need it
+
+_verified: dict[Path, list[tuple[int, int, int]]] = {}
+_written_since_trim = 0.0
+
+
+class Entry(NamedTuple):
+    last_used: float
+    size: int
+    path: Path
+
+
+def root() -> Path:
+    return Path(os.environ.get("A1MODELS_CACHE") or user_cache_path("a1models")).expanduser().absolute()
+
+
+def limit() -> int:
+    """Return the size in bytes above which the entries unused for longest are removed."""
+    text = os.environ.get("A1MODELS_CACHE_LIMIT") or DEFAULT_LIMIT
+    match = re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*([KMGT]?)B?\s*", text.upper())
+    if not match:
+        raise InputError(f"A1MODELS_CACHE_LIMIT must be a size such as 500MB; got {text!r}.")
+    return round(float(match[1]) * 1000 ** " KMGT".index(match[2] or " "))
+
+
+def digest(*pieces: Any) -> str:
+    """Return a key for text, numbers, arrays and dicts of them."""
+    hasher = hashlib.sha256()
+    for piece in pieces:
+        for name, value in sorted(piece.items()) if isinstance(piece, dict) else [("", piece)]:
+            if hasattr(value, "ravel"):
+                hasher.update(f"{name}:{value.dtype.str}{value.shape}".encode())
+                hasher.update(value.ravel().data)
+            else:
+                hasher.update(f"{name}:{value!r};".encode())
+    return hasher.hexdigest()[:32]
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def find(kind: str, key: str) -> Path | None:
+    """Return an entry's folder if it is there and undamaged."""
+    folder = root() / kind / key
+    try:
+        checksums = json.loads((folder / CHECKSUMS).read_bytes())
+        stats = [(folder / name).stat() for name in checksums]
+        signature = [(each.st_size, each.st_mtime_ns, each.st_ctime_ns) for each in stats]
+        if _verified.get(folder) != signature:
+            if not checksums or any(_fingerprint(folder / n) != c for n, c in checksums.items()):
+                return None
+            _verified[folder] = signature
+    except (OSError, ValueError, TypeError, AttributeError):
+        return None
+    with suppress(OSError):  # a read-only cache still serves
+        os.utime(folder)
+    return folder
+
+
+def _fingerprint(path: Path) -> str:
+    return checksum(path) + ("x" if os.access(path, os.X_OK) else "")
+
+
+def fetch(kind: str, key: str, make: Callable[[Path], Any]) -> Path:
+    """Return an entry's folder, letting `make` fill an empty one if it is missing or damaged."""
+    if found := find(kind, key):
+        return found
+    folder = root() / kind / key
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        # Locks are shared by key prefix, so that their files stay few. Deleting one is unsafe.
+        lock = FileLock(folder.parent / f"{key[:2]}.lock")
+        lock.acquire()
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to the cache in {root()}: {error.strerror}. "
+            "Set A1MODELS_CACHE to a folder that you can write to."
+        ) from None
+    try:
+        if not find(kind, key):  # another process may have made it while this one waited
+            _make(folder, make)
+    finally:
+        lock.release()
+    return folder
+
+
+def _make(folder: Path, make: Callable[[Path], Any]) -> None:
+    global _written_since_trim
+    partial = Path(tempfile.mkdtemp(prefix=f"{folder.name}.partial-", dir=folder.parent))
+    try:
+        make(partial)
+        files = [path for path in partial.rglob("*") if path.is_file()]
+        checksums = {path.relative_to(partial).as_posix(): _fingerprint(path) for path in files}
+        (partial / CHECKSUMS).write_text(json.dumps(checksums))
+        _written_since_trim += sum(path.stat().st_size for path in files)
+        shutil.rmtree(folder, ignore_errors=True)
+        partial.rename(folder)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+    # Listing the cache is slow beside storing one settled state, so not every store does.
+    if folder.parent.name == "binaries" or _written_since_trim > limit() / 100:
+        _written_since_trim = 0
+        trim()
+
+
+def entries() -> list[Entry]:
+    """Return the entries, longest unused first. Other files in the folder are not ours."""
+    found = []
+    for path in (each for kind in KINDS for each in (root() / kind).glob("*")):
+        if ENTRY_NAME.fullmatch(path.name):
+            with suppress(OSError):  # removed meanwhile
+                size = sum(each.stat().st_size for each in path.rglob("*") if each.is_file())
+                found.append(Entry(path.stat().st_mtime, size, path))
+    return sorted(found)
+
+
+def trim() -> None:
+    """Remove the entries unused for longest, until the cache fits its limit."""
+    present = entries()
+    excess = sum(entry.size for entry in present) - limit()
+    for entry in present:
+        if excess <= 0 or entry.last_used > time.time() - GRACE:
+            break
+        shutil.rmtree(entry.path, ignore_errors=True)
+        excess -= entry.size
+
+
+def clear() -> int:
+    """Remove every entry, and return the bytes freed."""
+    present = entries()
+    for entry in present:
+        shutil.rmtree(entry.path, ignore_errors=True)
+    return sum(entry.size for entry in present)

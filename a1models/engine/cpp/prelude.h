@@ -1,0 +1,26 @@
+// What every generated file needs. It is the same for all models, so it is precompiled once.
+#ifndef A1MODELS_PRELUDE_H
+#define A1MODELS_PRELUDE_H
+
+#include <algorithm>
+#include <climits>
+#include <cmath>
+#include <cstdint>
+#include <cstdlib>
+#include <ctime>
+#include <iostream>
+#include <limits>
+#include <map>
+#include <set>
+#include <vector>
+
+#include "brianlib/common_math.h"
+#include "brianlib/dynamic_array.h"
+#include "synapses_classes.h"
+
+#include "blocks.h"
+#include "random_generator.h"
+#include "server.h"
+#include "vector_math.h"
+
+#endif

@@ -1,0 +1,234 @@
+#include <unistd.h>
+
+#include <cstdio>
+#include <cstring>
+#include <functional>
+#include <new>
+
+#if defined(__x86_64__)
+#include <xmmintrin.h>
+#endif
+
+// Aligned arrays are faster, and vectorised loops then round alike in every launch.
+void* operator new[](size_t bytes) {
+    void* memory;
+    if (posix_memalign(&memory, 64, bytes ? bytes : 1)) throw std::bad_alloc();
+    return memory;
+}
+void operator delete[](void* memory) noexcept { free(memory); }
+
+brian::RandomGenerator brian::_random_generators[1];
+
+namespace a1 {
+namespace {
+
+enum Request : int64_t { SET, GET, ADVANCE, GO_ON };
+
+struct Array {
+    std::function<void(size_t bytes)> receive;
+    std::function<void()> send;
+};
+
+struct Clock {
+    double* t;
+    int64_t* timestep;
+    double* dt;
+    int64_t period, next_step;
+};
+
+struct Operation {
+    void (*run)();
+    int clock;
+    bool is_monitor;
+};
+
+std::vector<Array> arrays;
+std::vector<Clock> clocks;
+std::vector<Operation> operations;
+double* input;
+size_t input_size;
+FILE* replies;
+pid_t parent;
+
+[[noreturn]] void fail(const char* reason) {
+    fprintf(stderr, "%s\n", reason);
+    _exit(1);
+}
+
+void read_bytes(void* data, size_t bytes) {
+    if (fread(data, 1, bytes, stdin) != bytes) _exit(0);  // Python has closed the pipe, or died
+}
+
+void write_bytes(const void* data, size_t bytes) {
+    if (fwrite(data, 1, bytes, replies) != bytes) fail("could not reply");
+}
+
+void write_number(int64_t number) { write_bytes(&number, sizeof number); }
+
+template <class T>
+void receive_vector(std::vector<T>& values, size_t bytes) {
+    if (bytes % sizeof(T)) fail("an array was given values of the wrong type");
+    values.resize(bytes / sizeof(T));
+    read_bytes(values.data(), bytes);
+}
+
+template <class T>
+void send_vector(const std::vector<T>& values) {
+    write_number(values.size() * sizeof(T));
+    write_bytes(values.data(), values.size() * sizeof(T));
+}
+
+// A rate that decays towards zero would otherwise slow every operation on it.
+void flush_subnormals_to_zero() {
+#if defined(__x86_64__)
+    _mm_setcsr(_mm_getcsr() | 0x8040);
+#elif defined(__aarch64__)
+    uint64_t control;
+    asm volatile("mrs %0, fpcr" : "=r"(control));
+    asm volatile("msr fpcr, %0" : : "r"(control | (1 << 24)));
+#endif
+}
+
+void move_clock(Clock& clock, int64_t tick) {
+    *clock.timestep = tick;
+    *clock.t = tick * *clock.dt;
+    clock.next_step = tick * clock.period;
+}
+
+// Brian2's own loop cannot count from below zero, where settling takes place.
+void advance(int64_t first_step, int64_t steps, const std::vector<double>& drive) {
+    if (!drive.empty() && drive.size() != steps * input_size) fail("the input has the wrong size");
+    for (Clock& clock : clocks) {
+        clock.period = std::llround(*clock.dt / *clocks[0].dt);
+        move_clock(clock, (first_step + (first_step > 0 ? clock.period - 1 : 0)) / clock.period);
+    }
+    for (int64_t done = 0; done < steps; done++) {
+        const int64_t step = first_step + done;
+        if (drive.empty())
+            std::fill_n(input, input_size, 0.0);
+        else
+            std::copy_n(&drive[done * input_size], input_size, input);
+        for (const Operation& operation : operations)
+            if (clocks[operation.clock].next_step == step && (step >= 0 || !operation.is_monitor))
+                operation.run();
+        for (Clock& clock : clocks)
+            if (clock.next_step == step) move_clock(clock, *clock.timestep + 1);
+        if (done % 128 == 0 && getppid() != parent) _exit(1);
+    }
+    write_number(first_step + steps);
+}
+
+}  // namespace
+
+void start() {
+    parent = getppid();
+    // What a user's C++ function prints must not mix with the replies.
+    replies = fdopen(dup(STDOUT_FILENO), "w");
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    static char buffer[1 << 18];
+    setvbuf(replies, buffer, _IOFBF, sizeof buffer);
+    flush_subnormals_to_zero();
+}
+
+void expose(void* data, size_t size) {
+    auto receive = [=](size_t bytes) {
+        if (bytes != size) fail("an array was given the wrong number of values");
+        read_bytes(data, bytes);
+    };
+    arrays.push_back({receive, [=] { write_number(size), write_bytes(data, size); }});
+}
+
+template <class T>
+void expose(std::vector<T>& values) {
+    auto receive = [&](size_t bytes) { receive_vector(values, bytes); };
+    arrays.push_back({receive, [&] { send_vector(values); }});
+}
+
+template <class T>
+void expose(DynamicArray2D<T>& rows) {
+    auto receive = [&](size_t bytes) {
+        if (bytes) fail("a recording can only be emptied");
+        rows.resize(0, int(rows.m));
+    };
+    auto send = [&] {
+        write_number(size_t(rows.n) * rows.m * sizeof(T));
+        for (int row = 0; row < int(rows.n) && rows.m; row++)
+            write_bytes(&rows(row, 0), rows.m * sizeof(T));
+    };
+    arrays.push_back({receive, send});
+}
+
+#define A1_EXPOSE(T) \
+    template void expose(std::vector<T>&); \
+    template void expose(DynamicArray2D<T>&);
+A1_EXPOSE(double) A1_EXPOSE(float) A1_EXPOSE(int32_t) A1_EXPOSE(int64_t) A1_EXPOSE(char)
+
+// Spikes in transit, from the present bin on: each bin's length, then its synapses.
+void expose(SynapticPathway& pathway) {
+    CSpikeQueue* queue = pathway.queue[0];
+    auto receive = [=](size_t bytes) {
+        std::vector<int32_t> flat;
+        receive_vector(flat, bytes);
+        const size_t needed = queue->queue.size();
+        queue->queue.clear();
+        queue->offset = 0;
+        for (auto at = flat.begin(); at < flat.end(); at += 1 + *at)
+            queue->queue.emplace_back(at + 1, at + 1 + *at);
+        queue->expand(needed);
+    };
+    auto send = [=] {
+        std::vector<int32_t> flat;
+        for (size_t ahead = 0; ahead < queue->queue.size(); ahead++) {
+            const auto& bin = queue->queue[(queue->offset + ahead) % queue->queue.size()];
+            flat.push_back(bin.size());
+            flat.insert(flat.end(), bin.begin(), bin.end());
+        }
+        send_vector(flat);
+    };
+    arrays.push_back({receive, send});
+}
+
+void add_clock(double* t, int64_t* timestep, double* dt) { clocks.push_back({t, timestep, dt}); }
+
+void schedule(void (*run)(), int clock, bool is_monitor) {
+    operations.push_back({run, clock, is_monitor});
+}
+
+void set_input(double* variable, size_t size) {
+    input = variable;
+    input_size = size;
+}
+
+void serve() {
+    std::vector<double> drive;
+    while (true) {
+        struct { int64_t kind, first, second, bytes; } request;
+        read_bytes(&request, sizeof request);
+        switch (request.kind) {
+            case SET: arrays.at(request.first).receive(request.bytes); break;
+            case GET: arrays.at(request.first).send(); break;
+            case ADVANCE:
+                receive_vector(drive, request.bytes);
+                advance(request.first, request.second, drive);
+                break;
+            case GO_ON: return;
+            default: fail("unknown request");
+        }
+        fflush(replies);
+    }
+}
+
+Blocks find_blocks(int size, std::initializer_list<const int32_t*> same,
+                   std::initializer_list<const int32_t*> rising) {
+    auto& edges = *new std::vector<int>;  // kept for the life of the process
+    for (int at = 0; at < size; at++) {
+        bool continues = at > 0;
+        for (const int32_t* index : same) continues = continues && index[at] == index[at - 1];
+        for (const int32_t* index : rising) continues = continues && index[at] == index[at - 1] + 1;
+        if (!continues) edges.push_back(at);
+    }
+    edges.push_back(size);
+    return {int(edges.size()) - 1, edges.data()};
+}
+
+}  // namespace a1

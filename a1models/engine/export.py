@@ -1,0 +1,58 @@
+"""Builds a circuit on the user's own device, in the state of time 0, for Brian2 to run."""
+
+import numpy as np
+from brian2 import Quantity, TimedArray, second
+
+from a1models.circuit import Circuit, starting_arrays
+from a1models.definition import Arrays, Description
+from a1models.engine.assembly import assemble, explained
+from a1models.engine.isolation import LOCK, numpy_state, own_random_state
+from a1models.engine.launcher import Launcher
+from a1models.engine.runtime import set_value
+from a1models.engine.simulator import BEFORE_TIME_ZERO, stream
+from a1models.engine.trials import Session
+from a1models.recording import Trace
+from a1models.sounds import Sound
+
+RINGING = 0.2  # seconds for which the filter bank may outlast a sound
+
+
+def export(
+    description: Description, sound: Sound | None, seed: int, traces: tuple[Trace, ...]
+) -> Circuit:
+    network_seed = description.network_seed(seed)
+    needs_engine = description.settling_steps or description.definition.after_settling
+    state = _time_zero(description, seed) if needs_engine else {}
+    arrays = starting_arrays(description, network_seed)
+    start = numpy_state(stream(network_seed, BEFORE_TIME_ZERO))
+    with LOCK, own_random_state(start), explained(description):
+        circuit = assemble(description, traces, arrays, description.dt, set_value)
+        for path, values in state.items():
+            _restore(circuit, path, values)
+        if sound is not None:
+            _connect_sound(circuit, description, sound.seeded(seed))
+    return circuit
+
+
+def _time_zero(description: Description, seed: int) -> Arrays:
+    # What a user's function draws at random must come out as it will on the runtime device.
+    mode = "runtime" if description.functions else "auto"
+    with Session(Launcher(description, (), mode, seed, 0)) as session:
+        session.go_to_time_zero(seed)
+        return session.simulator.get(session.simulator.layout.state)
+
+
+def _restore(circuit: Circuit, path: str, values: np.ndarray) -> None:
+    # An object without a name of its own may get another one on the user's device.
+    if path.partition(".")[0] in circuit and not path.endswith("._spikespace"):
+        circuit.variable(path).set_value(values)
+
+
+def _connect_sound(circuit: Circuit, description: Description, sound: Sound) -> None:
+    stage, dt = description.input_stage, description.dt
+    drive = stage.drive(sound, 0, round((float(sound.duration) + RINGING) / dt) + 1)
+    drive[-1] = 0  # a TimedArray keeps its last value for ever
+    group, _, variable = stage.variable.partition(".")
+    values = Quantity(drive, dim=circuit.variable(stage.variable).dim)
+    circuit[group].namespace["stimulus"] = TimedArray(values, dt=dt * second)
+    circuit[group].run_regularly(f"{variable} = stimulus(t, i)", when="before_start", order=-1)

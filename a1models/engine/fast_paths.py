@@ -1,0 +1,76 @@
+"""Chooses a faster template for a piece of Brian2's code, where that gives the same answer.
+
+The statements inside the loops remain Brian2's own translation of the equations, so a fast path
+follows every edit. Code that does not fit one keeps Brian2's template.
+"""
+
+import os
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from brian2 import DEFAULT_FUNCTIONS, Function
+from brian2.core.variables import ArrayVariable
+
+Choice = tuple[str, dict[str, Any]]
+
+ASSIGNED = re.compile(r"^\s*(\w+)\s*(?:[-+*/%]|\*\*|//)?=(?!=)", re.MULTILINE)
+
+
+def enabled() -> bool:
+    return os.environ.get("A1MODELS_FAST_PATHS") != "0"
+
+
+def choose(
+    template: str,
+    code: str,
+    variables: Mapping[str, Any],
+    indices: Mapping[str, str],
+    keywords: Mapping[str, Any],
+) -> Choice:
+    """Return the template to use, and what it needs beyond Brian2's keywords."""
+    choice = None
+    if enabled() and all(_is_pure(each) for each in variables.values()):
+        arrays = {name: v for name, v in variables.items() if isinstance(v, ArrayVariable)}
+        if template == "stateupdate":
+            choice = _block_update(code, arrays, indices)
+        elif template == "summed_variable":
+            choice = _block_sum(code, variables, keywords)
+    return choice or (template, {})
+
+
+def _is_pure(variable: Any) -> bool:
+    """Random numbers and users' functions may depend on the order of calls."""
+    if not isinstance(variable, Function):
+        return True
+    return variable.stateless and any(variable is each for each in DEFAULT_FUNCTIONS.values())
+
+
+def _block_update(
+    code: str, arrays: Mapping[str, Any], indices: Mapping[str, str]
+) -> Choice | None:
+    linked = {name: v for name, v in arrays.items() if indices[name] not in ("_idx", "0")}
+    written = [arrays[name] for name in ASSIGNED.findall(code.replace(";", "\n")) if name in arrays]
+    for name, variable in linked.items():
+        index = arrays.get(indices[name])
+        if (
+            index is None
+            or not (index.constant and index.dtype == np.int32)
+            or indices[indices[name]] != "_idx"  # a link through a link
+            or any(variable is each for each in written)
+            or sum(variable is each for each in arrays.values()) > 1  # also read another way
+        ):
+            return None
+    pooled = [(variable, arrays[indices[name]]) for name, variable in sorted(linked.items())]
+    return "block_update", {"pooled": pooled}
+
+
+def _block_sum(code: str, variables: Mapping[str, Any], keywords: Mapping[str, Any]) -> Choice | None:
+    target, target_index = keywords["_target_var"], keywords["_index_var"]
+    names = [name for name, variable in variables.items() if variable is target]
+    if len(names) > 1 or re.search(rf"\b{names[0]}\b", code):  # the sum reads its own target
+        return None
+    ends = [variables.get(name) for name in ("_presynaptic_idx", "_postsynaptic_idx")]
+    sources = [index for index in ends if index is not None and index is not target_index]
+    return "block_sum", {"sources": sources}

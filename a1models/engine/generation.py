@@ -1,0 +1,217 @@
+"""C++ source for a description, from Brian2's standalone device."""
+
+import re
+import tempfile
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from brian2 import NetworkOperation
+from brian2.codegen import cpp_prefs
+from brian2.codegen.generators.cpp_generator import c_data_type
+from brian2.devices.cpp_standalone import device as standalone
+from brian2.devices.cpp_standalone.codeobject import CPPStandaloneCodeObject
+
+from a1models.circuit import Circuit
+from a1models.definition import Arrays, Description
+from a1models.engine import fast_paths
+from a1models.engine.cache import digest
+from a1models.engine.assembly import MODEL_CLOCK, assemble, explained, prepare
+from a1models.engine.compiler import Sources
+from a1models.engine.isolation import (
+    isolated,
+    numpy_state,
+    own_random_state,
+    require_internals,
+    swapped,
+)
+from a1models.engine.layout import (
+    MONITORS,
+    Layout,
+    describe,
+    draws_random_numbers,
+    pathways_of,
+    variables_of,
+)
+from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, stream
+from a1models.recording import Trace
+
+CPP = Path(__file__).parent / "cpp"
+
+# The prelude and each file's own declarations stand in for these.
+REPLACED_INCLUDES = re.compile(r'#include\s*("(objects\.h|code_objects/|brianlib/).*|<(fstream|chrono)>)')
+
+
+@dataclass(frozen=True)
+class Program:
+    """Generated code, and what is needed to talk to its binary."""
+
+    sources: Sources
+    layout: Layout
+    numbers: dict[str, int]
+    """The number by which a request names each array."""
+    static_arrays: Arrays
+    """Data of Brian2's set-up lines, such as connections given as arrays."""
+    random_start: bool
+    """Whether the set-up lines draw random numbers."""
+    seeded: bool
+    """Whether Python drew random numbers while building, so that it fits one seed only."""
+
+    @cached_property
+    def identity(self) -> str:
+        return digest(self.sources.key, self.static_arrays)
+
+
+class CodeObject(CPPStandaloneCodeObject):
+    templater = CPPStandaloneCodeObject.templater.derive("a1models.engine")
+
+
+class Device(standalone.CPPStandaloneDevice):
+    """Brian2's standalone device with our templates."""
+
+    def code_object_class(self, codeobj_class: Any = None, fallback_pref: Any = None) -> Any:
+        return CodeObject
+
+    def code_object(
+        self, owner: Any, name: str, abstract_code: Any, variables: Any, template_name: str,
+        variable_indices: Any, template_kwds: Any = None, **others: Any,
+    ) -> Any:  # fmt: skip
+        keywords = dict(template_kwds or {})
+        code = abstract_code.get(None, "")
+        template, more = fast_paths.choose(template_name, code, variables, variable_indices, keywords)
+        return super().code_object(
+            owner, name, abstract_code, variables, template, variable_indices,
+            template_kwds=keywords | more, **others,
+        )  # fmt: skip
+
+
+def generate(
+    description: Description, traces: tuple[Trace, ...], arrays: Arrays, network_seed: int
+) -> Program:
+    """Generate code that holds none of `arrays`: the binary is given them at each launch."""
+    require_internals("standalone")
+    device = Device()
+    # The binary is given dt too, but a user's objects may have built it into their code.
+    published_dt = float(description.definition.parameters["dt"].value)
+    dt = description.dt if description.has_user_code else published_dt
+    start = numpy_state(stream(network_seed, BEFORE_TIME_ZERO))
+    with (
+        isolated(device),
+        own_random_state(start),
+        swapped(cpp_prefs, "_compiler_supports_c99", True),  # or Brian2 would run the compiler
+        explained(description),
+    ):
+        circuit = assemble(
+            description, traces, arrays, dt,
+            assign=device.array_cache.__setitem__,  # so that a user's function can read them
+            after_assigning=lambda: device.insert_code("main", "a1::serve();  // takes the arrays"),
+        )  # fmt: skip
+        if any(isinstance(each, NetworkOperation) for each in circuit.network.sorted_objects):
+            raise NotImplementedError("a network_operation is Python code. Use mode='runtime'.")
+        random_start = any(draws_random_numbers(each) for each in device.code_objects.values())
+        prepare(circuit)
+        layout = describe(circuit)
+        sources, exposed = _write(device, circuit, description)
+        end = np.random.get_state()
+    seeded = end[2] != start[2] or bool((end[1] != start[1]).any())
+    numbers = {path: number for number, path in enumerate(exposed)}
+    return Program(sources, layout, numbers, dict(device.static_arrays), random_start, seeded)
+
+
+class Declaration(NamedTuple):
+    type: str
+    name: str
+    initialiser: str = ""
+
+
+class MainFile:
+    """What the template of main.cpp lists."""
+
+    def __init__(self, device: Device, circuit: Circuit, description: Description) -> None:
+        self.declarations: dict[str, Declaration] = {}
+        self.exposed = {RANDOM: "_random_generators, sizeof _random_generators"}
+        paths = {variable: path for path, variable in variables_of(circuit).items()}
+        for variable in device.arrays:
+            arguments = self._declare_variable(device, variable)
+            if variable in paths:
+                self.exposed[paths[variable]] = arguments
+        for name, array in device.static_arrays.items():
+            self.exposed[name] = self._declare_fixed(name, array.dtype, array.size)
+        for path, pathway in pathways_of(circuit).items():
+            ends = f"{pathway.source.start}, {pathway.source.stop}"
+            sources = device.dynamic_arrays[pathway.synapse_sources]
+            self.exposed[path] = self._declare("SynapticPathway", pathway.name, f"({sources}, {ends})")
+        dynamic = set(device.dynamic_arrays.values())
+        self.sizes = [(name, v.size) for v, name in device.zero_arrays if name in dynamic]
+        self.ranges = [(name, v.size, start) for v, name, start in device.arange_arrays]
+        self.input = device.arrays[circuit.variable(description.input_stage.variable)]
+        self._list_schedule(device, circuit)
+
+    def _list_schedule(self, device: Device, circuit: Circuit) -> None:
+        objects = [each for each in circuit.network.sorted_objects if each.active]
+        clocks = {MODEL_CLOCK: circuit.clock} | {each.clock.name: each.clock for each in objects}
+        self.clocks = [
+            [device.arrays[clock.variables[name]] for name in ("t", "timestep", "dt")]
+            for clock in clocks.values()
+        ]
+        self.schedule = [
+            (code.name, list(clocks).index(each.clock.name), isinstance(each, MONITORS))
+            for each in objects
+            for code in each.code_objects
+        ]
+
+    def _declare_variable(self, device: Device, variable: Any) -> str:
+        """Declare an array, and return the arguments that expose it."""
+        element = c_data_type(variable.dtype)
+        if variable in device.dynamic_arrays:
+            return self._declare(f"std::vector<{element}>", device.dynamic_arrays[variable])
+        if variable in device.dynamic_arrays_2d:
+            return self._declare(f"DynamicArray2D<{element}>", device.dynamic_arrays_2d[variable])
+        return self._declare_fixed(device.arrays[variable], variable.dtype, variable.size)
+
+    def _declare_fixed(self, name: str, dtype: Any, size: int) -> str:
+        element = c_data_type(dtype)
+        self._declare(f"{element}*", name, f" = new {element}[{size}]()")
+        self._declare("int", f"_num_{name}", f" = {size}")
+        return f"{name}, {size} * sizeof({element})"
+
+    def _declare(self, type_: str, name: str, initialiser: str = "") -> str:
+        self.declarations[name] = Declaration(type_, name, initialiser)
+        return name
+
+
+def _write(device: Device, circuit: Circuit, description: Description) -> tuple[Sources, list[str]]:
+    with tempfile.TemporaryDirectory(prefix="a1models-") as name:
+        folder = Path(name)
+        for inner in ("code_objects", "static_arrays"):
+            (folder / inner).mkdir()
+        writer = standalone.CPPWriter(name)
+        device.write_static_arrays(name)  # also gathers the values of TimedArrays
+        main = MainFile(device, circuit, description)
+        CodeObject.templater.main.template.globals["program"] = main
+        device.generate_main_source(writer)
+        device.generate_codeobj_source(writer)
+        device.generate_synapses_classes_source(writer)
+        device.copy_source_files(writer, name)
+        headers = {
+            path.relative_to(folder).as_posix(): path.read_text()
+            for path in [*folder.glob("brianlib/*.h"), folder / "synapses_classes.h"]
+        }
+        units = {
+            path.name: _self_contained(path.read_text(), main.declarations)
+            for path in sorted(folder.glob("code_objects/*.cpp"))
+        }
+        units["main.cpp"] = (folder / "main.cpp").read_text()
+    headers |= {path.name: path.read_text() for path in CPP.glob("*.h")}
+    units["server.cpp"] = (CPP / "server.cpp").read_text()
+    options = [code.compiler_kwds for code in device.code_objects.values()]
+    return Sources.with_user_options(headers, units, options), list(main.exposed)
+
+
+def _self_contained(source: str, declarations: dict[str, Declaration]) -> str:
+    """Give a file just the declarations it uses, so that others' changes do not rebuild it."""
+    used = sorted(set(re.findall(r"\w+", source)) & set(declarations))
+    lines = [f"extern {declarations[name].type} {name};" for name in used]
+    return "\n".join(["namespace brian {", *lines, "}", REPLACED_INCLUDES.sub("", source)])

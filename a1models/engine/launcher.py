@@ -1,0 +1,128 @@
+"""Chooses the engine for a description, and starts its simulators."""
+
+import warnings
+from collections import OrderedDict
+from typing import Any
+
+import numpy as np
+from brian2 import get_dimensions
+
+from a1models.circuit import starting_arrays
+from a1models.definition import Arrays, Description
+from a1models.engine import fast_paths, toolchain
+from a1models.engine.assembly import MODEL_CLOCK
+from a1models.engine.cache import digest
+from a1models.engine.compiler import Build
+from a1models.engine.generation import Program, generate
+from a1models.engine.isolation import LOCK, UnsupportedError
+from a1models.engine.runtime import RuntimeSimulator
+from a1models.engine.settling import is_settled
+from a1models.engine.simulator import Simulator
+from a1models.engine.standalone import StandaloneSimulator
+from a1models.errors import A1Warning, InputError, unknown_name
+from a1models.recording import Trace
+
+MODES = ("auto", "runtime", "standalone")
+PROGRAMS_KEPT = 64
+
+_programs: OrderedDict[Any, Program] = OrderedDict()
+
+
+def program_of(description: Description, traces: tuple[Trace, ...], network_seed: int) -> Program:
+    """Return the generated code, which takes far longer to make than a short trial to run."""
+
+    def fresh() -> Program:
+        return generate(description, traces, starting_arrays(description, network_seed), network_seed)
+
+    if description.has_user_code:
+        return fresh()
+    key = (description.definition.build, _shape_of(description), traces, fast_paths.enabled())
+    if key not in _programs:
+        with LOCK:
+            if key not in _programs:
+                _programs[key] = fresh()
+                if len(_programs) > PROGRAMS_KEPT:
+                    _programs.popitem(last=False)
+    return _programs[key]
+
+
+def _shape_of(description: Description) -> str:
+    """Describe all that the code depends on: the parameters' kinds, but few of their values."""
+    added = description.values.keys() - description.definition.parameters.keys()
+    values = sorted((name, description.values[name]) for name in added)
+    kinds = [(name, type(value), np.shape(value), get_dimensions(value)) for name, value in values]
+    return repr((description.parts, description.structure, description.definition.rates, kinds))
+
+
+def check(description: Description) -> None:
+    """Raise what building would: unknown names, wrong units, bad syntax. Compiles nothing."""
+    if description.missing_functions:
+        return  # the check comes when the last one is put back
+    network_seed = description.network_seed(0)
+    try:
+        program_of(description, (), network_seed)
+    except UnsupportedError:
+        try:
+            RuntimeSimulator(description, (), starting_arrays(description, network_seed), network_seed)
+        except UnsupportedError as error:
+            raise InputError(str(error)) from error
+
+
+class Launcher:
+    """Starts simulators of one description on one engine, `mode`."""
+
+    def __init__(
+        self, description: Description, traces: tuple[Trace, ...], mode: str, seed: int, steps: int
+    ) -> None:
+        if mode not in MODES:
+            raise unknown_name("mode", mode, MODES)
+        for name in description.missing_functions:
+            raise InputError(
+                f"This stored model used the function {name}, which is stored by name only. "
+                "Pass it again, to with_circuit or with_parameters as before."
+            )
+        self.description, self.traces, self.mode = description, traces, mode
+        self._seed = description.network_seed(seed)
+        if mode == "runtime":
+            return
+        try:
+            self._toolchain = toolchain.find()
+            self._program = program_of(description, traces, self._seed)
+        except UnsupportedError as error:
+            if mode == "standalone":
+                raise
+            message = f"Using the slower runtime mode. {error}"
+            warnings.warn(message, A1Warning, stacklevel=4)
+            self.mode = "runtime"
+        if self.mode == "auto":
+            self.mode = "runtime" if self._runtime_finishes_first(steps) else "standalone"
+
+    def _runtime_finishes_first(self, steps: int) -> bool:
+        program = self._program
+        # The engines draw differently, so a seed's result must not hang on the cache's contents.
+        if program.layout.noisy or program.random_start or program.seeded:
+            return False
+        compiling = Build(program.sources, self._toolchain).seconds_needed()
+        if compiling == 0:
+            return False
+        arrays = starting_arrays(self.description, self._seed)
+        try:
+            simulator = RuntimeSimulator(self.description, self.traces, arrays, self._seed)
+        except UnsupportedError:
+            return False
+        if not is_settled(simulator, self.description, arrays, self._seed):
+            steps += self.description.settling_steps
+        return steps * simulator.cost_of_a_step() < compiling
+
+    def launch(self, arrays: Arrays, network_seed: int) -> Simulator:
+        if self.mode == "runtime":
+            return RuntimeSimulator(self.description, self.traces, arrays, network_seed)
+        program = self._program
+        # A user's function may also have read an array that the seed gave, and built it in.
+        if self.description.has_user_code and network_seed != self._seed:
+            first = starting_arrays(self.description, self._seed)
+            if program.seeded or digest(first) != digest(arrays):
+                program = program_of(self.description, self.traces, network_seed)
+        arrays = arrays | {f"{MODEL_CLOCK}.dt": np.array([self.description.dt])}
+        build = Build(program.sources, self._toolchain)
+        return StandaloneSimulator(program, build, arrays, network_seed)

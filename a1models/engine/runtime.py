@@ -1,0 +1,156 @@
+"""The runtime engine: Brian2's NumPy code, which needs no compiler."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import brian2
+import numpy as np
+from brian2 import DEFAULT_FUNCTIONS, Function, NetworkOperation, TimedArray
+from brian2.core.variables import Constant, DynamicArrayVariable
+from brian2.devices.device import RuntimeDevice
+
+from a1models.definition import Arrays, Description
+from a1models.engine.cache import digest
+from a1models.engine.assembly import MODEL_CLOCK, assemble, explained, prepare
+from a1models.engine.isolation import isolated, numpy_state, own_random_state
+from a1models.engine.layout import MONITORS, describe, pathways_of, variables_of
+from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, Simulator, stream
+from a1models.recording import Trace
+
+
+class RuntimeSimulator(Simulator):
+    chunk_steps = 2_000
+
+    def __init__(
+        self, description: Description, traces: tuple[Trace, ...], arrays: Arrays, network_seed: int
+    ) -> None:
+        self._device = RuntimeDevice()
+        start = numpy_state(stream(network_seed, BEFORE_TIME_ZERO))
+        with isolated(self._device), own_random_state(start), explained(description):
+            self._circuit = assemble(description, traces, arrays, description.dt, set_value)
+            prepare(self._circuit)
+            self.layout = describe(self._circuit)
+            self._random = np.random.get_state()
+        self.random_start = self._random[2] != start[2] or (self._random[1] != start[1]).any()
+        self._variables = variables_of(self._circuit)
+        self._pathways = pathways_of(self._circuit)
+        self._objects = [each for each in self._circuit.network.sorted_objects if each.active]
+        self._input = self._variables[description.input_stage.variable].get_value()
+        self.identity = self._identity()
+
+    def _identity(self) -> str | None:
+        """Digest the code and the values that settling depends on; monitors are not among them."""
+        pieces: list[Any] = ["runtime", brian2.__version__]
+        for each in self._objects:
+            if isinstance(each, NetworkOperation):
+                return None
+            for code in [] if isinstance(each, MONITORS) else each.code_objects:
+                pieces += [each.name, each.clock.dt_, code.code.run]
+                for name, variable in sorted(code.variables.items()):
+                    if isinstance(variable, Constant):
+                        pieces += [name, variable.value]
+                    elif isinstance(variable, TimedArray):
+                        pieces += [name, variable.values, variable.dt]
+                    elif isinstance(variable, Function) and variable not in BUILT_IN:
+                        return None
+        skipped = {monitor.name for monitor in self.layout.monitors} | set(self.layout.clocks)
+        kept = [path for path in self._variables if path.partition(".")[0] not in skipped]
+        return digest(*pieces, self.get(kept))
+
+    def cost_of_a_step(self) -> float:
+        """Estimate the seconds per step: NumPy's overhead per call, and its work per element."""
+        code_objects = [code for each in self._objects for code in each.code_objects]
+        elements = sum(self._variables[path].size for path in self.layout.state)
+        return 15e-6 * len(code_objects) + 10e-9 * elements
+
+    def get(self, paths: Iterable[str]) -> Arrays:
+        return {path: self._get(path) for path in paths}
+
+    def _get(self, path: str) -> np.ndarray:
+        if path == RANDOM:  # doubles hold the generator's 32-bit words exactly
+            return np.concatenate([self._random[1], self._random[2:]])
+        if path in self._pathways:
+            offset, bins = self._pathways[path].queue._full_state()
+            bins = bins[offset:] + bins[:offset]
+            return np.array([n for each in bins for n in (len(each), *each)], dtype=np.int32)
+        return self._variables[path].get_value().flatten()
+
+    def set(self, arrays: Arrays) -> None:
+        for path, array in arrays.items():
+            if path == RANDOM:
+                *words, position, has_spare, spare = array
+                self._random = ("MT19937", np.uint32(words), int(position), int(has_spare), spare)
+            elif path in self._pathways:
+                self._pathways[path].queue._restore_from_full_state((0, _bins(array)))
+            else:
+                self._variables[path].get_value()[:] = array
+
+    def seed(self, seed: np.random.SeedSequence) -> None:
+        self._random = numpy_state(seed)
+
+    def advance(self, first_step: int, steps: int, drive: np.ndarray | None) -> None:
+        # NaN and infinity are reported afterwards, with their variable and time.
+        with isolated(self._device), own_random_state(self._random), np.errstate(all="ignore"):
+            clocks = {name: _Ticker(self._variables, name) for name in self.layout.clocks}
+            schedule = [
+                (clocks[each.clock.name].period, each.run)
+                for each in self._objects
+                if (each.code_objects or isinstance(each, NetworkOperation))
+                and (first_step >= 0 or not isinstance(each, MONITORS))
+            ]
+            for step in range(first_step, first_step + steps):
+                self._input[:] = 0 if drive is None else drive[step - first_step]
+                for clock in clocks.values():
+                    clock.move_to(step)
+                for period, run in schedule:
+                    if step % period == 0:
+                        run()
+            self._random = np.random.get_state()
+            self._flush_subnormals()
+
+    def _flush_subnormals(self) -> None:
+        """A decaying rate sticks at the smallest numbers, on which arithmetic is slow."""
+        for path in self.layout.state:
+            values = self._variables[path].get_value()
+            if values.dtype == np.float64:
+                values[np.abs(values) < np.finfo(float).tiny] = 0
+
+    def empty_monitors(self) -> None:
+        for monitor in self.layout.monitors:
+            variables = self._circuit[monitor.name].variables
+            variables["N"].set_value(0)
+            for name in ("t", *monitor.variables):
+                array: DynamicArrayVariable = variables[name]
+                array.resize((0, array.size[1]) if array.ndim == 2 else 0)
+
+
+BUILT_IN = list(DEFAULT_FUNCTIONS.values())
+
+
+def set_value(variable: Any, values: np.ndarray) -> None:
+    variable.set_value(values)
+
+
+class _Ticker:
+    """Keeps a Brian2 clock at its next tick. Brian2's own loop cannot count from below zero."""
+
+    def __init__(self, variables: dict[str, Any], name: str) -> None:
+        self.t, self.timestep, dt = (
+            variables[f"{name}.{each}"].get_value() for each in ("t", "timestep", "dt")
+        )
+        self.dt = float(dt[0])
+        self.period = round(self.dt / variables[f"{MODEL_CLOCK}.dt"].get_value()[0])
+
+    def move_to(self, step: int) -> None:
+        self.timestep[0] = tick = -(-step // self.period)
+        self.t[0] = tick * self.dt
+
+
+def _bins(flat: np.ndarray) -> list[list[int]]:
+    """Unpack a spike queue: each bin's length, then its synapses."""
+    bins, position = [], 0
+    while position < len(flat):
+        end = position + 1 + flat[position]
+        bins.append(flat[position + 1 : end].tolist())
+        position = end
+    return bins

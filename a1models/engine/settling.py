@@ -1,0 +1,65 @@
+"""Brings a simulator to time 0, from the cache if it has been there before."""
+
+from pathlib import Path
+
+import numpy as np
+
+from a1models import progress
+from a1models.definition import Arrays, Description
+from a1models.engine import cache
+from a1models.engine.simulator import Simulator
+from a1models.engine.stepping import chunks
+
+STATE_FILE = "state.bin"
+
+
+def depends_on_seed(simulator: Simulator, description: Description) -> bool:
+    """Whether the state at time 0 differs by seed, beyond what the arrays show."""
+    return simulator.random_start or (simulator.layout.noisy and description.settling_steps > 0)
+
+
+def _key(simulator: Simulator, description: Description, arrays: Arrays, seed: int) -> str | None:
+    if simulator.identity is None:
+        return None
+    drawn_from = seed if depends_on_seed(simulator, description) else None
+    steps = (description.dt, description.settling_steps)
+    return cache.digest(simulator.identity, arrays, steps, drawn_from)
+
+
+def is_settled(simulator: Simulator, description: Description, arrays: Arrays, seed: int) -> bool:
+    key = _key(simulator, description, arrays, seed)
+    return key is not None and cache.find("settled", key) is not None
+
+
+def settle(simulator: Simulator, description: Description, arrays: Arrays, seed: int) -> None:
+    """Bring a fresh simulator, which was launched with `arrays` and `seed`, to time 0."""
+    if description.settling_steps:
+        _reach_rest(simulator, description, _key(simulator, description, arrays, seed))
+    if description.definition.after_settling:
+        simulator.set(description.definition.after_settling(description.values, simulator.state()))
+
+
+def _reach_rest(simulator: Simulator, description: Description, key: str | None) -> None:
+    if key is None:
+        _simulate_silence(simulator, description)
+        return
+    paths = [*simulator.layout.state, *simulator.layout.queues]
+
+    def make(folder: Path) -> None:
+        _simulate_silence(simulator, description)
+        with (folder / STATE_FILE).open("wb") as file:  # quicker to open than an npz archive
+            for array in simulator.get(paths).values():
+                np.save(file, array)
+
+    with (cache.fetch("settled", key, make) / STATE_FILE).open("rb") as file:
+        simulator.set({path: np.load(file) for path in paths})
+
+
+def _simulate_silence(simulator: Simulator, description: Description) -> None:
+    steps, dt = description.settling_steps, description.dt
+    # Event-driven synapses count from their last update, which Brian2 starts at time 0.
+    stamps = simulator.get(p for p in simulator.layout.state if p.endswith(".lastupdate"))
+    simulator.set({path: values - steps * dt for path, values in stamps.items()})
+    with progress.task("Settling", steps * dt, "s") as report:
+        for step in chunks(simulator, description, None, -steps, 0):
+            report((steps + step) * dt)

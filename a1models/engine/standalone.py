@@ -1,0 +1,128 @@
+"""The standalone engine: a compiled binary, driven through its pipes. See cpp/server.cpp."""
+
+import struct
+import subprocess
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, cast
+
+import numpy as np
+
+from a1models.circuit import CONSTANTS
+from a1models.definition import Arrays
+from a1models.engine.cache import digest
+from a1models.engine.compiler import Build
+from a1models.engine.generation import Program
+from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, Simulator, stream
+from a1models.errors import SimulationError
+
+SET, GET, ADVANCE, GO_ON = range(4)
+REQUEST = struct.Struct("4q")  # kind, two arguments, and the bytes that follow
+NOTHING = np.empty(0)
+
+
+class StandaloneSimulator(Simulator):
+    chunk_steps = 5_000
+
+    def __init__(self, program: Program, build: Build, arrays: Arrays, network_seed: int) -> None:
+        self.layout = program.layout
+        self.identity = digest(program.identity, build.key)
+        self.random_start = program.random_start or program.seeded
+        self._numbers = program.numbers
+        self._dtypes = program.layout.dtypes | dict.fromkeys(program.layout.queues, np.int32)
+        self._dtypes[RANDOM] = np.uint64
+        self._messages = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
+        self._process = subprocess.Popen(
+            [build.binary()], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._messages,
+            bufsize=1 << 16,
+        )  # fmt: skip
+        self._requests = cast(IO[bytes], self._process.stdin)
+        self._replies = self._process.stdout
+        try:
+            self._set_up(program, arrays, network_seed)
+        except BaseException:
+            self.close()
+            raise
+
+    def _set_up(self, program: Program, arrays: Arrays, network_seed: int) -> None:
+        """Answer the two pauses in main.cpp's set-up."""
+        with self._talking():
+            self.seed(stream(network_seed, BEFORE_TIME_ZERO))
+            for name, array in program.static_arrays.items():
+                self._send(SET, self._numbers[name], payload=array)
+            self._send(GO_ON)
+            sizes = {path: array.size for path, array in self.get(_single(arrays)).items()}
+            self.set({p: np.broadcast_to(a, sizes.get(p, a.shape)) for p, a in arrays.items()})
+            self._send(GO_ON)
+
+    def get(self, paths: Iterable[str]) -> Arrays:
+        paths = list(paths)
+        with self._talking():
+            for path in paths:
+                self._send(GET, self._numbers[path])
+            self._requests.flush()
+            return {path: self._read(self._read_number()).view(self._dtypes[path]) for path in paths}
+
+    def set(self, arrays: Arrays) -> None:
+        with self._talking():
+            for path, array in arrays.items():
+                self._send(SET, self._numbers[path], payload=np.asarray(array, self._dtypes[path]))
+
+    def seed(self, seed: np.random.SeedSequence) -> None:
+        no_spare_normal = np.zeros(2, np.uint64)
+        self.set({RANDOM: np.append(seed.generate_state(4, np.uint64), no_spare_normal)})
+
+    def advance(self, first_step: int, steps: int, drive: np.ndarray | None) -> None:
+        with self._talking():
+            self._send(ADVANCE, first_step, steps, NOTHING if drive is None else drive)
+            self._requests.flush()
+            if self._read_number() != first_step + steps:
+                raise EOFError
+
+    def empty_monitors(self) -> None:
+        for monitor in self.layout.monitors:
+            self.set({f"{monitor.name}.{name}": NOTHING for name in ("t", *monitor.variables)})
+            self.set({f"{monitor.name}.N": np.zeros(1)})
+
+    def close(self) -> None:
+        self._process.kill()
+        for file in (self._requests, self._replies, self._messages):
+            with suppress(OSError):  # requests still buffered have nowhere to go
+                file.close()  # type: ignore[union-attr]
+        self._process.wait()
+
+    def _send(self, kind: int, first: int = 0, second: int = 0, payload: np.ndarray = NOTHING) -> None:
+        self._requests.write(REQUEST.pack(kind, first, second, payload.nbytes))
+        self._requests.write(payload.ravel().data)
+
+    def _read(self, size: int) -> np.ndarray:
+        data = np.empty(size, np.uint8)
+        if self._replies.readinto(data) != size:  # type: ignore[union-attr]
+            raise EOFError
+        return data
+
+    def _read_number(self) -> int:
+        return int(self._read(8).view(np.int64)[0])
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
+        """Turn a broken conversation into an error that says how the binary ended."""
+        try:
+            yield
+        except (BrokenPipeError, EOFError):
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(timeout=5)
+            self._messages.seek(0)
+            said = self._messages.read().decode(errors="replace").strip().splitlines()
+            status = self._process.returncode or 0
+            ending = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
+            raise SimulationError(
+                f"The simulator stopped early ({said[-1] if said else ending}). "
+                "If nobody stopped it, check the free memory, or try mode='runtime'."
+            ) from None
+
+
+def _single(arrays: Arrays) -> list[str]:
+    """Name the single numbers that are meant for every element of a group."""
+    return [p for p, a in arrays.items() if a.ndim == 0 and not p.startswith(f"{CONSTANTS}.")]

@@ -1,0 +1,38 @@
+{# Replaces Brian2's main, objects and network files: it declares the arrays, runs Brian2's set-up
+   lines, and hands over to the server. #}
+namespace brian {
+{% for declaration in program.declarations.values() %}
+{{ declaration.type }} {{ declaration.name }}{{ declaration.initialiser }};
+{% endfor %}
+}
+
+{% for codeobj in code_objects | sort(attribute='name') %}
+void _run_{{ codeobj.name }}();
+void _before_run_{{ codeobj.name }}();
+{% endfor %}
+
+int main()
+{
+    using namespace brian;
+    a1::start();
+    {% for name, size in program.sizes %}
+    {{ name }}.resize({{ size }});
+    {% endfor %}
+    {% for name, size, start in program.ranges %}
+    for (int i = 0; i < {{ size }}; i++) {{ name }}[i] = {{ start }} + i;
+    {% endfor %}
+    {% for arguments in program.exposed.values() %}
+    a1::expose({{ arguments }});
+    {% endfor %}
+    {% for t, timestep, dt in program.clocks %}
+    a1::add_clock({{ t }}, {{ timestep }}, {{ dt }});
+    {% endfor %}
+    {% for name, clock, is_monitor in program.schedule %}
+    a1::schedule(_run_{{ name }}, {{ clock }}, {{ is_monitor | lower }});
+    {% endfor %}
+    a1::set_input({{ program.input }}, _num_{{ program.input }});
+
+    a1::serve();  // takes the static arrays and the seed
+    {{ main_lines | autoindent }}
+    a1::serve();  // simulates
+}

@@ -1,0 +1,117 @@
+"""Runs trials from time 0, sharing one simulator among those that start from the same state."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from a1models.circuit import starting_arrays
+from a1models.definition import Arrays, Description
+from a1models.engine.assembly import MODEL_CLOCK, RECORDING_CLOCK
+from a1models.engine.cache import digest
+from a1models.engine.launcher import Launcher
+from a1models.engine.layout import Layout
+from a1models.engine.settling import depends_on_seed, settle
+from a1models.engine.simulator import TRIAL, Simulator, stream
+from a1models.engine.stepping import chunks, diverged
+from a1models.errors import InputError
+from a1models.sounds import Sound
+
+VALUES_PER_CHUNK = 4_000_000  # bounds the memory that one chunk's recordings take
+
+
+class Trial(NamedTuple):
+    sound: Sound | None
+    steps: int
+    seed: int
+    record_every: int
+    """Steps between samples."""
+
+
+class Session:
+    """Holds a simulator between trials. Use it in a `with` block, which ends its process."""
+
+    simulator: Simulator
+
+    def __init__(self, launcher: Launcher) -> None:
+        self.launcher = launcher
+        self.description = launcher.description
+        self._start: tuple[int, str] | None = None  # the network's seed, and its arrays' digest
+        self._rest: Arrays | None = None
+
+    def __enter__(self) -> "Session":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if hasattr(self, "simulator"):
+            self.simulator.close()
+
+    def go_to_time_zero(self, seed: int) -> None:
+        """Bring the simulator to the settled state, with the random numbers of this trial."""
+        network_seed = self.description.network_seed(seed)
+        if self._start is None or self._start[0] != network_seed:
+            arrays = starting_arrays(self.description, network_seed)
+            if not self._serves(arrays):
+                self.launch(arrays, network_seed)
+                settle(self.simulator, self.description, arrays, network_seed)
+                self._start, self._rest = (network_seed, digest(arrays)), None
+        if self._rest is None:
+            self._rest = self.simulator.state()
+        else:
+            self.simulator.set(self._rest)
+        self.simulator.seed(stream(seed, TRIAL))
+
+    def _serves(self, arrays: Arrays) -> bool:
+        """Whether the present simulator is the one that another seed would launch."""
+        return (
+            self._start is not None
+            and not depends_on_seed(self.simulator, self.description)
+            and self._start[1] == digest(arrays)
+        )
+
+    def launch(self, arrays: Arrays, network_seed: int) -> None:
+        self.__exit__()
+        self.simulator = self.launcher.launch(arrays, network_seed)
+        _check_clocks(self.simulator.layout, self.description)
+
+    def play(self, trial: Trial, first_step: int = 0) -> Iterator[tuple[int, Arrays]]:
+        """Simulate from the present state, yielding each chunk's last step and its recordings."""
+        simulator, layout = self.simulator, self.simulator.layout
+        interval = np.array([trial.record_every * self.description.dt])
+        if RECORDING_CLOCK in layout.clocks:
+            simulator.set({f"{RECORDING_CLOCK}.dt": interval})
+        width = sum(len(m.variables) * len(m.indices) for m in layout.monitors if m.indices is not None)
+        length = min(simulator.chunk_steps, max(1, VALUES_PER_CHUNK * trial.record_every // (width + 1)))
+        sound = trial.sound and trial.sound.seeded(trial.seed)
+        for step in chunks(simulator, self.description, sound, first_step, trial.steps, length):
+            recordings = simulator.take_recordings()
+            _check_finite(layout, recordings)
+            yield step, recordings
+
+
+def _check_clocks(layout: Layout, description: Description) -> None:
+    for name, dt in layout.clocks.items():
+        if name not in (MODEL_CLOCK, RECORDING_CLOCK):
+            whole_steps(f"The dt of {name.removesuffix('_clock')}", dt, description.dt)
+
+
+def whole_steps(name: str, interval: float, dt: float) -> int:
+    """Return an interval in steps, which it must fill exactly."""
+    steps = round(interval / dt)
+    if steps < 1 or abs(steps * dt - interval) > 1e-6 * dt:
+        raise InputError(
+            f"{name} must be a whole multiple of the model's dt, {dt * 1e3:g} ms; "
+            f"got {interval * 1e3:g} ms."
+        )
+    return steps
+
+
+def _check_finite(layout: Layout, recordings: Arrays) -> None:
+    """A recorded subexpression can be NaN while the state is not."""
+    for monitor in layout.monitors:
+        for variable in monitor.variables if monitor.indices is not None else ():
+            values, times = (recordings[f"{monitor.name}.{each}"] for each in (variable, "t"))
+            if not (finite := np.isfinite(values)).all():
+                first = int(finite.argmin())
+                time = times[first * len(times) // len(values)]
+                raise diverged(f"{monitor.source}.{variable}", values[first], time)

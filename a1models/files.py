@@ -1,0 +1,59 @@
+"""Writing files so that a crash leaves the old or the new, and reading versioned JSON."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from a1models.errors import InputError, MissingFileError
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a hidden path to write to, which becomes `path` once it is whole and on disk."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        yield partial
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_json(path: Path, kind: str, version: int, content: dict[str, Any]) -> None:
+    text = json.dumps({"format": f"a1models {kind}", "format_version": version, **content}, indent=1)
+    with atomic(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+
+
+def read_json(path: Path, kind: str, newest_version: int) -> dict[str, Any]:
+    """Read a file of `write_json`, or say why it is not one that this version can read."""
+    if not path.is_file():
+        raise MissingFileError(f"There is no stored {kind} at {path}. Check the path.")
+    try:
+        content = json.loads(path.read_bytes())
+        recognised, version = content["format"] == f"a1models {kind}", int(content["format_version"])
+    except (ValueError, KeyError, TypeError):
+        recognised = False
+    if not recognised:
+        raise InputError(f"{path} is damaged, or is not an a1models {kind}.")
+    if version > newest_version:
+        raise InputError(
+            f"{path} has format version {version}, but this a1models reads up to "
+            f"{newest_version}. Upgrade a1models."
+        )
+    return content
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Report content that does not have the expected shape as damage to `path`."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is damaged ({error!r}). Restore it from a copy.") from error

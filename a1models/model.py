@@ -1,0 +1,266 @@
+"""The model that users hold: immutable, editable by copying, and runnable."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import pandas as pd
+from brian2 import Equations, Quantity, ms
+
+from a1models import editing, model_files, parameters
+from a1models.circuit import Circuit
+from a1models.definition import Definition, Description
+from a1models.engine import launcher
+from a1models.engine.export import export
+from a1models.equations import Part
+from a1models.errors import InputError, unknown_name
+from a1models.recording import parse_record
+from a1models.result import Result
+from a1models.running import check_sound, checked_seed, plan, run_trials
+from a1models.sounds import PlaceTone, Sound
+
+NO_DELAY = 0 * ms
+TONE_DURATION = 50 * ms
+
+
+class ByName(dict):
+    """A dict that answers a misspelt key with the nearest one."""
+
+    def __missing__(self, name: str) -> Any:
+        raise unknown_name("name", name, self)
+
+
+class Model:
+    """A published model, or an edited copy of one. Get it from `a1models.load`."""
+
+    __slots__ = ("_description",)
+
+    def __new__(cls, description: Description) -> Model:
+        return super().__new__(description.definition.model_class or cls)
+
+    def __init__(self, description: Description) -> None:
+        self._description = description
+
+    @staticmethod
+    def published(definition: Definition) -> Model:
+        return Model(Description.published(definition))
+
+    @property
+    def name(self) -> str:
+        return self._description.definition.name
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """By name: value (a plain number in SI units), unit, meaning, source and status."""
+        return parameters.table(self._description)
+
+    @property
+    def values(self) -> Mapping[str, Any]:
+        """The parameters' values by name, with their units."""
+        return MappingProxyType(ByName(self._description.values))
+
+    @property
+    def equations(self) -> Mapping[str, Equations]:
+        """The equations of each neuron group and set of synapses, by name."""
+        parts = self._description.parts
+        return MappingProxyType(ByName({n: Equations(part.equations) for n, part in parts.items()}))
+
+    @property
+    def parts(self) -> Mapping[str, Part]:
+        """The text of each group's equations and code, by name."""
+        return MappingProxyType(ByName(self._description.parts))
+
+    @property
+    def places(self) -> pd.DataFrame:
+        """The tonotopic axis: each place, and its best frequency in hertz."""
+        stage = self._description.input_stage
+        return pd.DataFrame({"place": stage.places, "frequency": stage.frequencies})
+
+    def diff(self) -> pd.DataFrame:
+        """Return what differs from the published model: kind, part, name, published, edited."""
+        return editing.differences(self._description)
+
+    def with_parameters(self, /, **values: Any) -> Model:
+        """Return a copy with other parameter values."""
+        old = self._description
+        new = replace(old, values=parameters.updated(old, values))
+        # An edit may depend on a size, or on whether a value is a number, an array or a function.
+        if new.parts is not new.definition.parts or new.functions:
+            launcher.check(new)
+        return Model(new)
+
+    def with_equations(self, part: str, equations: str | Equations, /, **values: Any) -> Model:
+        """Return a copy in which these lines replace their variables' old ones, or are added.
+
+        Keyword arguments add or set parameters: numbers, arrays with one value per neuron or
+        synapse, or Brian2 functions.
+        """
+        return self._edited(part, editing.with_equations(self._part(part), equations), values)
+
+    def with_code(self, part: str, /, **code: Any) -> Model:
+        """Return a copy with other code around a part's equations.
+
+        Parameters
+        ----------
+        method, threshold, reset, refractory, on_pre, on_post
+            As in Brian2. None removes a piece of code.
+        initial : dict
+            Expressions by variable, for the values before the network settles.
+        regularly : str, (str, dt) or a list of them
+            Statements to run at every step, or every dt.
+
+        Other keyword arguments add or set parameters, as in `with_equations`.
+        """
+        pieces = {name: code.pop(name) for name in editing.CODE_FIELDS if name in code}
+        edited = editing.with_code(self._part(part), pieces)
+        return self._edited(part, edited, code, editing.CODE_FIELDS)
+
+    def with_circuit(self, function: Callable[[Circuit], Any], /, **values: Any) -> Model:
+        """Return a copy whose circuit is passed to `function` each time it is built.
+
+        The Brian2 objects that the function makes join the network. Their code can use the
+        model's parameters, and those that keyword arguments add.
+        """
+        if not callable(function):
+            raise InputError(f"with_circuit takes a function of the circuit; got {function!r}.")
+        functions = model_files.with_function(self._description.functions, function)
+        return _checked(replace(self._with_values(values), functions=functions))
+
+    def _part(self, name: str) -> Part:
+        if name not in self._description.parts:
+            raise unknown_name("part", name, self._description.parts)
+        return self._description.parts[name]
+
+    def _edited(
+        self, name: str, part: Part, values: Mapping[str, Any], keywords: Iterable[str] = ()
+    ) -> Model:
+        old = self._description
+        new = replace(self._with_values(values), parts={**old.parts, name: part})
+        known = [*keywords, *old.values, *new.identifiers[name]]
+        for unused in values.keys() - old.values.keys() - new.identifiers[name]:
+            raise InputError(f"{unknown_name('name', unused, known)} The edit does not use it.")
+        return _checked(new)
+
+    def _with_values(self, values: Mapping[str, Any]) -> Description:
+        old = self._description
+        known = {name: value for name, value in values.items() if name in old.values}
+        added = {n: parameters.added(n, value) for n, value in values.items() if n not in known}
+        return replace(old, values=parameters.updated(old, known) | added)
+
+    def tone(
+        self,
+        place: float,
+        strength: Any,
+        *,
+        onset: Quantity = NO_DELAY,
+        duration: Quantity = TONE_DURATION,
+    ) -> Sound:
+        """Return a tone in the paper's own terms, such as a column and an amplitude in Hz."""
+        tone = PlaceTone(place, strength, onset=onset, duration=duration)
+        self._description.input_stage.check(tone)
+        return tone
+
+    def demonstration(self) -> Sound:
+        """Return the built-in sound that `a1models run` plays."""
+        return self._description.input_stage.demonstration()
+
+    def run(
+        self,
+        sound: Sound | None = None,
+        duration: Quantity | None = None,
+        *,
+        seed: int | None = None,
+        mode: str = "auto",
+        record: Any = None,
+        record_dt: Quantity | None = None,
+    ) -> Result:
+        """Simulate from the settled state, which is time 0.
+
+        Parameters
+        ----------
+        sound : Sound, optional
+            By default, silence.
+        duration : Quantity, optional
+            By default, until 100 ms after the sound.
+        seed : int, optional
+            Fixes everything random. By default a fresh one, which the result records.
+        mode : {"auto", "runtime", "standalone"}
+            NumPy, compiled C++, or whichever should finish first.
+        record : str, list or dict, optional
+            Variables for `result.traces`: "group.variable", a list of them,
+            {"group": [variables]} or {"group.variable": indices}.
+        record_dt : Quantity, optional
+            Time between samples. By default every step, or 1 ms in runs of over a minute.
+        """
+        trial = plan(self._description, sound, duration, seed, record_dt)
+        return run_trials(self._description, [trial], parse_record(record), mode)[0]
+
+    def run_many(
+        self,
+        sounds: Iterable[Sound | None],
+        duration: Quantity | None = None,
+        *,
+        seeds: Iterable[int | None] | int | None = None,
+        mode: str = "auto",
+        record: Any = None,
+        record_dt: Quantity | None = None,
+    ) -> list[Result]:
+        """Return what `run` gives for each sound and its seed, from one launch where possible.
+
+        One seed serves all sounds. Seeds that give different networks need a launch each.
+        """
+        if isinstance(sounds, Sound):
+            raise InputError("run_many takes a list of sounds; for one sound, use run.")
+        sounds = list(sounds)
+        seeds = list(seeds) if isinstance(seeds, Iterable) else [seeds] * len(sounds)
+        if len(seeds) != len(sounds):
+            raise InputError(f"Give one seed per sound; got {len(seeds)} for {len(sounds)} sounds.")
+        trial_of = partial(plan, self._description, duration=duration, record_dt=record_dt)
+        trials = [trial_of(sound, seed=seed) for sound, seed in zip(sounds, seeds, strict=True)]
+        return run_trials(self._description, trials, parse_record(record), mode)
+
+    def build(
+        self, sound: Sound | None = None, *, seed: int | None = None, record: Any = None
+    ) -> Circuit:
+        """Return stock Brian2 objects on the active device, settled and ready for `network.run`.
+
+        The seed fixes the network and the sound. Noise during the run follows `brian2.seed`.
+        """
+        check_sound(self._description, sound)
+        return export(self._description, sound, checked_seed(seed), parse_record(record))
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Store the parameters and edits as JSON, which `a1models.load(path)` reads."""
+        return model_files.save_model(self._description, Path(path), overwrite)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Model):
+            return NotImplemented
+        mine, theirs = self._description, other._description
+        return (
+            (self.name, mine.parts, mine.functions) == (other.name, theirs.parts, theirs.functions)
+            and mine.values.keys() == theirs.values.keys()
+            and all(parameters.same(mine.values[name], theirs.values[name]) for name in mine.values)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self._description,)
+
+    def __repr__(self) -> str:
+        changes = self.diff()
+        edits = f", edited: {', '.join(changes['name'])}" if len(changes) else ""
+        return f"<Model {self.name}{edits}>"
+
+
+def _checked(description: Description) -> Model:
+    launcher.check(description)
+    return Model(description)

@@ -1,0 +1,123 @@
+"""The default figure of a result: the sound above, activity by place and time below."""
+
+from __future__ import annotations
+
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from brian2 import kHz, second
+from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from a1models.analysis.rates import rate_map
+from a1models.definition import Description
+from a1models.sounds import Sound
+from a1models.style import ACTIVITY, INPUT, WIDTH, style
+
+if TYPE_CHECKING:
+    from a1models.result import Result
+
+COLUMNS = 1000  # of pixels along the time axis, about
+LONGEST_SHOWN = 120 * second  # a longer result is drawn up to here; use result.window for the rest
+MOST_POPULATIONS = 3  # with more, places are pooled over them
+
+
+def plot_result(result: Result, path: str | PathLike[str] | None = None) -> Figure:
+    shown = result.window(stop=result.start + LONGEST_SHOWN) if result.duration else result
+    description = result._provenance.description
+    sound = result.sound and result.sound.seeded(result.seed)
+    maps = _activity(shown)
+    heights = [0.45] * bool(sound and sound.is_acoustic) + [0.8] + [1.0] * len(maps)
+    with style():
+        figure = _new_figure(path is None, figsize=(WIDTH, 0.6 + 1.45 * sum(heights)))
+        axes = list(figure.subplots(len(heights), sharex=True, height_ratios=heights))
+        span = (float(shown.start), float(shown.stop))
+        if sound and sound.is_acoustic:
+            _draw_waveform(axes.pop(0), sound, span)
+        _draw_input(axes[0], description, sound, span)
+        for axis, (population, rates) in zip(axes[1:], maps.items(), strict=True):
+            norm = PowerNorm(0.5, 0, max(rates.to_numpy().max(initial=0), 1))  # shows rest and peaks
+            _draw_map(axis, description, rates.to_numpy(), rates.columns, span, "rate (Hz)", cmap=ACTIVITY, norm=norm)
+            axis.set_title(population[:1].upper() + population[1:])
+        axes[-1].set(xlabel="time (s)", xlim=span)
+        figure.suptitle(_title(result, shown), x=0.01, ha="left", fontweight="bold")
+        if path is not None:
+            figure.savefig(path)
+    return figure
+
+
+def _new_figure(for_screen: bool, **options: Any) -> Figure:
+    if not for_screen:
+        return Figure(**options)
+    from matplotlib import pyplot
+
+    return pyplot.figure(**options)
+
+
+def _title(result: Result, shown: Result) -> str:
+    title = result.model.name + (", edited" if len(result.model.diff()) else "")
+    if shown.duration < result.duration:
+        title += f" (first {float(shown.duration):g} of {float(result.duration):g} s)"
+    return title + ("" if result.complete else " (unfinished)")
+
+
+def _activity(result: Result) -> dict[str, pd.DataFrame]:
+    """Return [time, place] maps by population."""
+    rates = result.rates
+    populations = list(rates["population"].unique())
+    if len(populations) <= MOST_POPULATIONS:
+        return {name: rate_map(rates, name) for name in populations}
+    sizes = result.neurons.groupby(["population", "place"], observed=True).size().rename("neurons")
+    rates = rates.join(sizes, on=["population", "place"])
+    sums = rates.assign(rate=rates["rate"] * rates["neurons"]).groupby(["time", "place"])
+    return {"all neurons": (sums["rate"].sum() / sums["neurons"].sum()).unstack()}
+
+
+def _peaks(values: np.ndarray, rows_each: int) -> np.ndarray:
+    """Shorten the first axis by maxima, so that a brief spike survives at any scale."""
+    return np.maximum.reduceat(values, np.arange(0, len(values), max(1, rows_each)))
+
+
+def _draw_waveform(axis: Axes, sound: Sound, span: tuple[float, float]) -> None:
+    pressure = sound.waveform(48 * kHz, span[0] * second, span[1] * second)
+    each = len(pressure) // (2 * COLUMNS)
+    high, low = _peaks(pressure, each), -_peaks(-pressure, each)
+    axis.fill_between(np.linspace(*span, len(high)), low, high, color="0.2", linewidth=0.4)
+    axis.set(ylabel="pressure (Pa)", title="Sound")
+
+
+def _draw_input(axis: Axes, description: Description, sound: Sound | None, span: tuple[float, float]) -> None:
+    stage = description.input_stage
+    first, last = (round(time / description.dt) for time in span)
+    each = max(1, (last - first) // COLUMNS)
+    pieces = [np.zeros((1, len(stage.places)))]
+    if sound is not None:
+        starts = range(first, last, 50 * each)
+        pieces = [_peaks(stage.drive(sound, s, min(50 * each, last - s)), each) for s in starts]
+    drive = np.concatenate(pieces)
+    _draw_map(axis, description, drive, stage.places, span, stage.strength_name, cmap=INPUT, vmin=0, vmax=drive.max() or 1)
+    axis.set_title("Input")
+
+
+def _draw_map(
+    axis: Axes, description: Description, values: np.ndarray, places: Any, span: tuple[float, float], label: str, **colours: Any
+) -> None:
+    """Draw [time, place] values, with the places on the left and their frequencies on the right."""
+    stage = description.input_stage
+    half = (places[-1] - places[0]) / (len(places) - 1) / 2 if len(places) > 1 else 0.5
+    extent = (*span, places[0] - half, places[-1] + half)
+    pixels = _peaks(values, -(-len(values) // COLUMNS)).T
+    image = axis.imshow(pixels, extent=extent, origin="lower", aspect="auto", interpolation="nearest", **colours)
+    axis.figure.colorbar(image, ax=axis, label=label, pad=0.02, aspect=12)
+    axis.set_ylabel(stage.place_name)
+    axis.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    if len(stage.places) > 1:
+        octaves = np.log2(stage.frequencies / 1000)
+        ticks = np.arange(np.ceil(octaves[0] - 1e-9), octaves[-1] + 1e-9, 1 + (np.ptp(octaves) > 5))
+        right = axis.secondary_yaxis("right")
+        right.set_yticks(np.interp(ticks, octaves, stage.places), [f"{2**each:g}" for each in ticks])
+        right.set_ylabel("best frequency (kHz)")

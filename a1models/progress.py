@@ -1,0 +1,76 @@
+"""Progress bars on standard error, which appear only when work turns out to be long."""
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+PATIENCE = 0.7  # seconds before a bar appears
+LOG_INTERVAL = 15.0  # seconds between lines, where there is no terminal to draw on
+
+log_without_terminal = False
+"""The command line sets this, so that a batch job's log shows progress too."""
+
+_busy = threading.Lock()
+
+
+@contextmanager
+def task(label: str, total: float, unit: str = "") -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the amount done. Tasks within a task stay silent."""
+    drawable = _drawable()
+    wanted = os.environ.get("A1MODELS_PROGRESS") != "0" and (drawable or log_without_terminal)
+    if not wanted or not _busy.acquire(blocking=False):
+        yield lambda done: None
+        return
+    display = _Display(label, total, unit, drawable)
+    try:
+        yield display.update
+    finally:
+        display.close()
+        _busy.release()
+
+
+def _drawable() -> bool:
+    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+
+
+class _Display:
+    def __init__(self, label: str, total: float, unit: str, drawable: bool) -> None:
+        self.label, self.total, self.unit, self.drawable = label, total, unit, drawable
+        self.first: tuple[float, float] | None = None  # the time and amount of the first update
+        self.next_time = time.monotonic() + (PATIENCE if drawable else LOG_INTERVAL)
+        self.bar: Any = None
+
+    def update(self, done: float) -> None:
+        now = time.monotonic()
+        self.first = self.first or (now, done)
+        if now < self.next_time:
+            return
+        status = f"{done:g} of {self.total:g} {self.unit}".strip()
+        if done > self.first[1]:
+            left = (self.total - done) * (now - self.first[0]) / (done - self.first[1])
+            status += f", {timedelta(seconds=round(left))} left"
+        if self.drawable:
+            self._draw(done, status)
+        else:
+            print(f"{self.label}: {status}", file=sys.stderr, flush=True)
+        self.next_time = now + (0.1 if self.drawable else LOG_INTERVAL)
+
+    def _draw(self, done: float, status: str) -> None:
+        if self.bar is None:
+            from rich.console import Console
+            from rich.progress import BarColumn, Progress
+
+            columns = ("{task.description}", BarColumn(), "{task.fields[status]}")
+            self.bar = Progress(*columns, console=Console(stderr=True), transient=True)
+            self.bar.add_task(self.label, total=self.total, status=status)
+            self.bar.start()
+        self.bar.update(self.bar.task_ids[0], completed=done, status=status)
+
+    def close(self) -> None:
+        if self.bar is not None:
+            self.bar.stop()

@@ -1,0 +1,123 @@
+"""From the arguments of `run` to results in memory."""
+
+import secrets
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from a1models import progress
+from a1models.definition import Arrays, Description
+from a1models.engine.launcher import Launcher
+from a1models.engine.trials import Session, Trial, whole_steps
+from a1models.errors import InputError
+from a1models.recording import Trace
+from a1models.result import Provenance, Result, Source
+from a1models.sounds import MAX_DURATION, Sound
+from a1models.tables import Tabulator, spiking_neurons
+from a1models.units import seconds
+
+TAIL = 0.1  # seconds that a run lasts beyond its sound, by default
+THINNED_ABOVE = 60.0  # seconds
+THINNED_INTERVAL = 1e-3  # seconds; a population spike lasts a few
+
+
+def plan(description: Description, sound: Any, duration: Any, seed: Any, record_dt: Any) -> Trial:
+    """Check one trial's arguments and fill in their defaults."""
+    check_sound(description, sound)
+    if duration is None and sound is None:
+        raise InputError("Give a sound to play, or a duration of silence.")
+    length = float(sound.duration) + TAIL if duration is None else seconds("duration", duration)
+    steps = steps_of(length, description.dt)
+    if record_dt is not None:
+        every = whole_steps("record_dt", seconds("record_dt", record_dt), description.dt)
+    else:
+        every = max(1, round(THINNED_INTERVAL / description.dt)) if length > THINNED_ABOVE else 1
+    return Trial(sound, steps, checked_seed(seed), every)
+
+
+def steps_of(length: float, dt: float) -> int:
+    if not dt / 2 < length <= MAX_DURATION:
+        raise InputError(
+            f"duration must be between one step ({dt * 1e3:g} ms) and "
+            f"{MAX_DURATION / 86400:g} days; got {length:g} s."
+        )
+    return round(length / dt)
+
+
+def check_sound(description: Description, sound: Any) -> None:
+    if sound is None:
+        return
+    if not isinstance(sound, Sound):
+        raise InputError(
+            f"Expected a sound, such as model.tone(...), a1.Tone(...) or a1.read_sound(path); "
+            f"got {type(sound).__name__}."
+        )
+    description.input_stage.check(sound)
+
+
+def checked_seed(seed: Any) -> int:
+    """Return the seed, or a fresh one, which the result then records."""
+    if seed is None:
+        return secrets.randbits(31)
+    if isinstance(seed, bool) or not isinstance(seed, Integral) or not 0 <= int(seed) < 2**32:
+        raise InputError(f"seed must be a whole number from 0 to 2**32 - 1; got {seed!r}.")
+    return int(seed)
+
+
+def run_trials(
+    description: Description, trials: Sequence[Trial], traces: tuple[Trace, ...], mode: str
+) -> list[Result]:
+    """Simulate each trial from time 0."""
+    if not trials:
+        return []
+    total = sum(trial.steps for trial in trials)
+    launcher = Launcher(description, traces, mode, trials[0].seed, total)
+    results, done = [], 0
+    with Session(launcher) as session:
+        session.go_to_time_zero(trials[0].seed)  # compiling and settling show their own progress
+        with progress.task("Simulating", total * description.dt, "s") as report:
+            for number, trial in enumerate(trials):
+                if number:
+                    session.go_to_time_zero(trial.seed)
+                recordings = []
+                for step, recorded in session.play(trial):
+                    recordings.append(recorded)
+                    report((done + step) * description.dt)
+                done += trial.steps
+                source = InMemory(tabulator_of(session, trial.seed), recordings)
+                results.append(Result(Provenance.of(launcher, trial), source))
+    return results
+
+
+def tabulator_of(session: Session, seed: int) -> Tabulator:
+    layout = session.simulator.layout
+    neurons = spiking_neurons(session.description, layout.sizes, seed)
+    return Tabulator(session.description, layout.monitors, neurons)
+
+
+class InMemory(Source):
+    """Raw recordings, which become tables only when they are asked for."""
+
+    def __init__(self, tabulator: Tabulator, chunks: list[Arrays]) -> None:
+        self._tabulator = tabulator
+        self._recordings = chunks[0] if len(chunks) == 1 else {
+            path: np.concatenate([chunk.pop(path) for chunk in chunks]) for path in list(chunks[0])
+        }
+        self.tables = tuple(tabulator.monitors)
+
+    @property
+    def neurons(self) -> pd.DataFrame:
+        return self._tabulator.neurons
+
+    def read(self, table: str, start: float, stop: float) -> pd.DataFrame:
+        window = {}
+        for monitor in self._tabulator.monitors.get(table, []):
+            first, last = np.searchsorted(self._recordings[f"{monitor.name}.t"], (start, stop))
+            for name in ("t", *monitor.variables):
+                width = 1 if name == "t" or monitor.indices is None else len(monitor.indices)
+                path = f"{monitor.name}.{name}"
+                window[path] = self._recordings[path][first * width : last * width]
+        return self._tabulator.table(table, window)

@@ -1,0 +1,38 @@
+"""One look for every figure: readable in print, and safe for colour-blind readers."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]
+"""Okabe and Ito's palette."""
+
+ACTIVITY = "magma"
+INPUT = "Greys"
+WIDTH = 7.0  # inches: two columns of a journal
+
+SETTINGS: Any = {
+    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9,
+    "figure.constrained_layout.use": True,
+    "figure.titlesize": 10,
+    "font.size": 8,
+    "image.cmap": ACTIVITY,
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 200,
+}
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    """Draw and save figures within this block; the user's settings return afterwards."""
+    with mpl.rc_context(SETTINGS):
+        yield

@@ -1,0 +1,18 @@
+"""Loebel, Nelken and Tsodyks (2007): population spikes in columns with depressing synapses."""
+
+from a1models.definition import Definition
+from a1models.equations.loebel2007 import PARAMETERS, PARTS
+from a1models.zoo.loebel2007 import circuit
+from a1models.zoo.loebel2007.input_stage import SensoryInput
+
+DEFINITION = Definition(
+    name="loebel2007",
+    parameters=PARAMETERS,
+    parts=PARTS,
+    build=circuit.build,
+    arrays=circuit.arrays,
+    after_settling=circuit.close_gate,
+    check=circuit.check,
+    input_stage=SensoryInput,
+    rates={"excitatory": "columns.mean_E", "inhibitory": "columns.mean_I"},
+)

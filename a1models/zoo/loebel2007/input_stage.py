@@ -1,0 +1,65 @@
+"""The sensory input of each column (Ogland et al., eqs. 2 to 4)."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from brian2 import Hz, ms
+
+from a1models import hearing
+from a1models.definition import InputStage
+from a1models.sounds import Sequence, Sound, Tone, warn_if_outside
+
+TYPICAL_AMPLITUDE = 4 * Hz
+
+
+class SensoryInput(InputStage):
+    variable = "columns.s"
+    place_name = "column"
+    strength_name = "input (Hz)"
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        return np.arange(1, self.values["P"] + 1)
+
+    @cached_property
+    def frequencies(self) -> np.ndarray:
+        return hearing.best_frequencies(self.values["f_min"], self.values["f_max"], self.values["P"])
+
+    def check(self, sound: Sound) -> None:
+        hearing.check_place_tones(sound, self.place_name, self.places, TYPICAL_AMPLITUDE)
+        if sound.is_acoustic:
+            warn_if_outside(sound, float(self.values["f_min"]), float(self.values["f_max"]))
+
+    def spread(self, column: Any, amplitude: Any) -> np.ndarray:
+        """Return what a tone at `column` gives each column, along a new last axis, in hertz."""
+        values = self.values
+        distance = self.places - np.asarray(column)[..., None]
+        amplitude = np.asarray(amplitude)[..., None]
+        delta = np.where(distance < 0, float(values["delta_left"]), float(values["delta_right"]))
+        width = values["lambda_c"] + np.maximum(amplitude - float(values["alpha"]), 0) / delta
+        return amplitude * np.exp(-abs(distance) / width)
+
+    def drive(self, sound: Sound, first_step: int, steps: int) -> np.ndarray:
+        dt = float(self.values["dt"])
+        if sound.is_acoustic:
+            drive = self._from_waveform(hearing.hear(sound, self.frequencies, first_step, steps, dt))
+        else:
+            drive = np.zeros((steps, len(self.places)))
+        for rows, tone in hearing.place_tones(sound, first_step, steps, dt):
+            drive[rows] += self.spread(tone.place, tone.strength)
+        drive[:, [column - 1 for column in self.values["deaf"]]] = 0
+        return drive
+
+    def _from_waveform(self, heard: hearing.Heard) -> np.ndarray:
+        """Treat what each column hears as a tone there, with an amplitude linear in decibels."""
+        above_floor = np.maximum(heard.level - self.values["level_floor"], 0)
+        amplitude = float(self.values["level_gain"]) * above_floor
+        by_frame = (heard.share[..., None] * self.spread(self.places, amplitude)).sum(axis=1)
+        return by_frame[heard.frame_of_step]
+
+    def demonstration(self) -> Sound:
+        """A tone, its masked repeat, and a louder one that spreads across the columns."""
+        low, high = (self.frequencies[int(where * len(self.places))] * Hz for where in (0.25, 0.7))
+        tones = [Tone(high, 70, duration=50 * ms)] * 2 + [Tone(low, 90, duration=50 * ms)]
+        return Sequence(tones, gap=150 * ms).shift(50 * ms)
