@@ -14,6 +14,8 @@ _EXPORTS = {
     "circuit": ["Circuit"],
     "result": ["Result"],
     "storage": ["open_result"],
+    "sweeps": ["sweep"],
+    "figures.reproduction": ["reproduce"],
     "sounds": [
         "Click", "Clicks", "FMSweep", "Noise", "Sequence", "Silence", "Sound", "Tone", "read_sound",
     ],
@@ -26,6 +28,7 @@ __all__ = sorted(_MODULE_OF)
 if TYPE_CHECKING:
     from a1models.circuit import Circuit
     from a1models.errors import A1Error, A1Warning, InputError, SimulationError
+    from a1models.figures.reproduction import reproduce
     from a1models.model import Model
     from a1models.result import Result
     from a1models.sounds import (
@@ -40,6 +43,7 @@ if TYPE_CHECKING:
         read_sound,
     )
     from a1models.storage import open_result
+    from a1models.sweeps import sweep
     from a1models.zoo import load, models
 
 

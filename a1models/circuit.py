@@ -12,9 +12,11 @@ from brian2 import (
     Equations,
     Network,
     NeuronGroup,
+    SpikeGeneratorGroup,
     Synapses,
     get_dimensions,
     linked_var,
+    second,
 )
 from brian2.equations.equations import PARAMETER, SingleEquation
 
@@ -102,6 +104,12 @@ class Circuit(Mapping[str, Any]):
             # Brian2 would go by name, and a sum of sums would then lag by one step.
             updater.order = FIRST_SUM + len(self)
         return self._finish(synapses)
+
+    def spike_source(self, name: str, size: int) -> SpikeGeneratorGroup:
+        """Make the group that emits the spikes which the input stage draws."""
+        group = SpikeGeneratorGroup(size, [], [] * second, clock=self.clock, name=name)
+        self.add(group)
+        return group
 
     def link(self, neurons: NeuronGroup, pools: NeuronGroup, pool_of: np.ndarray) -> None:
         """Link each of the neurons' `(linked)` variables to their pool's of the same name."""

@@ -34,6 +34,9 @@ class InputStage(ABC):
     variable: str
     """The "group.variable" that receives the input, one element per place."""
 
+    spike_source: str | None = None
+    """The group from `circuit.spike_source` that emits `spikes`, if the model has one."""
+
     place_name: str
     """What the paper calls a place, such as "column"."""
 
@@ -60,6 +63,16 @@ class InputStage(ABC):
     @abstractmethod
     def drive(self, sound: Sound, first_step: int, steps: int) -> np.ndarray:
         """Return the input as [step, place]. A step's value must not depend on the window."""
+
+    def spikes(
+        self, sound: Sound | None, first_step: int, steps: int, seed: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the step and the neuron of each spike of `spike_source`, in any order.
+
+        A neuron fires at most once a step, and no spike may depend on the window. There are
+        none while the network settles.
+        """
+        return np.empty(0, int), np.empty(0, int)
 
     @abstractmethod
     def demonstration(self) -> Sound:

@@ -29,7 +29,9 @@ def statements(equations: str) -> dict[str, str]:
                 raise InputError(f"The equations define {variable!r} twice. Keep one line.")
             found[variable], lines = text, []
     if unfinished := [line for line in lines if not line.startswith("#")]:
-        raise InputError(f"{unfinished[0]!r} has no unit. End it with one, such as ': Hz' or ': 1'.")
+        raise InputError(
+            f"{unfinished[0]!r} has no unit. End it with one, such as ': Hz' or ': 1'."
+        )
     return found
 
 
@@ -48,7 +50,9 @@ def with_equations(part: Part, equations: Any) -> Part:
     if isinstance(equations, Equations):
         equations = "\n".join(_as_text(each) for each in equations.values())
     if not isinstance(equations, str) or not (new := statements(equations)):
-        raise InputError(f"Give equations as text, such as 'dx/dt = -x/tau : 1'; got {equations!r}.")
+        raise InputError(
+            f"Give equations as text, such as 'dx/dt = -x/tau : 1'; got {equations!r}."
+        )
     return replace(part, equations="\n".join((statements(part.equations) | new).values()))
 
 
@@ -127,7 +131,9 @@ def differences(description: Description) -> pd.DataFrame:
 def _pieces(part: Part) -> dict[tuple[str, str], str]:
     """Return the part's text by (kind, name), without comments."""
     pieces = {
-        ("equation", variable): " ".join(line.partition("#")[0].strip() for line in text.split("\n"))
+        ("equation", variable): " ".join(
+            line.partition("#")[0].strip() for line in text.split("\n")
+        )
         for variable, text in statements(part.equations).items()
     }
     pieces |= {("initial", variable): text for variable, text in part.initial.items()}

@@ -24,7 +24,9 @@ def atomic(path: Path) -> Iterator[Path]:
 
 
 def write_json(path: Path, kind: str, version: int, content: dict[str, Any]) -> None:
-    text = json.dumps({"format": f"a1models {kind}", "format_version": version, **content}, indent=1)
+    text = json.dumps(
+        {"format": f"a1models {kind}", "format_version": version, **content}, indent=1
+    )
     with atomic(path) as partial:
         partial.write_text(text, encoding="utf-8")
 
@@ -35,7 +37,10 @@ def read_json(path: Path, kind: str, newest_version: int) -> dict[str, Any]:
         raise MissingFileError(f"There is no stored {kind} at {path}. Check the path.")
     try:
         content = json.loads(path.read_bytes())
-        recognised, version = content["format"] == f"a1models {kind}", int(content["format_version"])
+        recognised, version = (
+            content["format"] == f"a1models {kind}",
+            int(content["format_version"]),
+        )
     except (ValueError, KeyError, TypeError):
         recognised = False
     if not recognised:

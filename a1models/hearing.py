@@ -46,7 +46,9 @@ def check_frequency_range(f_min: Any, f_max: Any) -> None:
         )
 
 
-def place_tones(sound: Sound, first_step: int, steps: int, dt: float) -> Iterator[tuple[slice, PlaceEvent]]:
+def place_tones(
+    sound: Sound, first_step: int, steps: int, dt: float
+) -> Iterator[tuple[slice, PlaceEvent]]:
     """Yield each place tone with the rows of the window during which it sounds."""
     for tone in sound.place_tones((first_step - 1) * dt, (first_step + steps + 1) * dt):
         start, stop = (max(0, round(time / dt) - first_step) for time in (tone.onset, tone.offset))

@@ -71,8 +71,12 @@ def with_function(functions: tuple[Callable, ...], new: Callable) -> tuple[Calla
 
 def _edits(part: Part, published: Part) -> dict[str, Any]:
     old = editing.statements(published.equations)
-    lines = [text for name, text in editing.statements(part.equations).items() if text != old.get(name)]
-    changed = [name for name in editing.CODE_FIELDS if getattr(part, name) != getattr(published, name)]
+    lines = [
+        text for name, text in editing.statements(part.equations).items() if text != old.get(name)
+    ]
+    changed = [
+        name for name in editing.CODE_FIELDS if getattr(part, name) != getattr(published, name)
+    ]
     return {"equations": lines} | {name: _encode(getattr(part, name)) for name in changed}
 
 

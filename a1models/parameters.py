@@ -64,7 +64,9 @@ def _published(name: str, value: Any, row: Parameter) -> Any:
         array = _array(name, value)
         if not have_same_dimensions(array, row.array_unit):
             wanted = unit_of(row.array_unit)
-            raise InputError(f"{name} must be an array {f'in {wanted}' if wanted else 'of numbers'}.")
+            raise InputError(
+                f"{name} must be an array {f'in {wanted}' if wanted else 'of numbers'}."
+            )
         return array
     if isinstance(row.value, tuple):
         several = isinstance(value, list | tuple | set | range | np.ndarray)

@@ -31,7 +31,7 @@ def plot_result(result: Result, path: str | PathLike[str] | None = None) -> Figu
     description = result._provenance.description
     sound = result.sound and result.sound.seeded(result.seed)
     maps = _activity(shown)
-    heights = [0.45] * bool(sound and sound.is_acoustic) + [0.8] + [1.0] * len(maps)
+    heights = [0.55] * bool(sound and sound.is_acoustic) + [0.8] + [1.0] * len(maps)
     with style():
         figure = _new_figure(path is None, figsize=(WIDTH, 0.6 + 1.45 * sum(heights)))
         axes = list(figure.subplots(len(heights), sharex=True, height_ratios=heights))
@@ -40,8 +40,19 @@ def plot_result(result: Result, path: str | PathLike[str] | None = None) -> Figu
             _draw_waveform(axes.pop(0), sound, span)
         _draw_input(axes[0], description, sound, span)
         for axis, (population, rates) in zip(axes[1:], maps.items(), strict=True):
-            norm = PowerNorm(0.5, 0, max(rates.to_numpy().max(initial=0), 1))  # shows rest and peaks
-            _draw_map(axis, description, rates.to_numpy(), rates.columns, span, "rate (Hz)", cmap=ACTIVITY, norm=norm)
+            norm = PowerNorm(
+                0.6, 0, max(rates.to_numpy().max(initial=0), 1)
+            )  # shows rest and peaks
+            _draw_map(
+                axis,
+                description,
+                rates.to_numpy(),
+                rates.columns,
+                span,
+                "rate (Hz)",
+                cmap=ACTIVITY,
+                norm=norm,
+            )
             axis.set_title(population[:1].upper() + population[1:])
         axes[-1].set(xlabel="time (s)", xlim=span)
         figure.suptitle(_title(result, shown), x=0.01, ha="left", fontweight="bold")
@@ -90,7 +101,9 @@ def _draw_waveform(axis: Axes, sound: Sound, span: tuple[float, float]) -> None:
     axis.set(ylabel="pressure (Pa)", title="Sound")
 
 
-def _draw_input(axis: Axes, description: Description, sound: Sound | None, span: tuple[float, float]) -> None:
+def _draw_input(
+    axis: Axes, description: Description, sound: Sound | None, span: tuple[float, float]
+) -> None:
     stage = description.input_stage
     first, last = (round(time / description.dt) for time in span)
     each = max(1, (last - first) // COLUMNS)
@@ -99,19 +112,37 @@ def _draw_input(axis: Axes, description: Description, sound: Sound | None, span:
         starts = range(first, last, 50 * each)
         pieces = [_peaks(stage.drive(sound, s, min(50 * each, last - s)), each) for s in starts]
     drive = np.concatenate(pieces)
-    _draw_map(axis, description, drive, stage.places, span, stage.strength_name, cmap=INPUT, vmin=0, vmax=drive.max() or 1)
+    _draw_map(
+        axis,
+        description,
+        drive,
+        stage.places,
+        span,
+        stage.strength_name,
+        cmap=INPUT,
+        vmin=0,
+        vmax=drive.max() or 1,
+    )
     axis.set_title("Input")
 
 
 def _draw_map(
-    axis: Axes, description: Description, values: np.ndarray, places: Any, span: tuple[float, float], label: str, **colours: Any
+    axis: Axes,
+    description: Description,
+    values: np.ndarray,
+    places: Any,
+    span: tuple[float, float],
+    label: str,
+    **colours: Any,
 ) -> None:
     """Draw [time, place] values, with the places on the left and their frequencies on the right."""
     stage = description.input_stage
     half = (places[-1] - places[0]) / (len(places) - 1) / 2 if len(places) > 1 else 0.5
     extent = (*span, places[0] - half, places[-1] + half)
     pixels = _peaks(values, -(-len(values) // COLUMNS)).T
-    image = axis.imshow(pixels, extent=extent, origin="lower", aspect="auto", interpolation="nearest", **colours)
+    image = axis.imshow(
+        pixels, extent=extent, origin="lower", aspect="auto", interpolation="nearest", **colours
+    )
     axis.figure.colorbar(image, ax=axis, label=label, pad=0.02, aspect=12)
     axis.set_ylabel(stage.place_name)
     axis.yaxis.set_major_locator(MaxNLocator(5, integer=True))
@@ -119,5 +150,7 @@ def _draw_map(
         octaves = np.log2(stage.frequencies / 1000)
         ticks = np.arange(np.ceil(octaves[0] - 1e-9), octaves[-1] + 1e-9, 1 + (np.ptp(octaves) > 5))
         right = axis.secondary_yaxis("right")
-        right.set_yticks(np.interp(ticks, octaves, stage.places), [f"{2**each:g}" for each in ticks])
-        right.set_ylabel("best frequency (kHz)")
+        right.set_yticks(
+            np.interp(ticks, octaves, stage.places), [f"{2**each:g}" for each in ticks]
+        )
+        right.set_ylabel("frequency (kHz)")

@@ -77,5 +77,7 @@ def add_monitors(
         circuit.variable(f"{group}.{variable}")  # names the nearest, if misspelt
         elements, name = True if indices is None else indices, f"{group}_{variable}_trace"
         circuit.add(
-            StateMonitor(circuit[group], variable, elements, clock=clock, name=name, **SAMPLING_SLOT)
+            StateMonitor(
+                circuit[group], variable, elements, clock=clock, name=name, **SAMPLING_SLOT
+            )
         )

@@ -74,7 +74,11 @@ class Result:
     """
 
     def __init__(
-        self, provenance: Provenance, source: Source, steps: range | None = None, complete: bool = True
+        self,
+        provenance: Provenance,
+        source: Source,
+        steps: range | None = None,
+        complete: bool = True,
     ) -> None:
         self._provenance, self._source = provenance, source
         self._steps = range(provenance.trial.steps) if steps is None else steps
@@ -118,7 +122,9 @@ class Result:
         if stop is not None:
             last = min(last, self._step_at("stop", stop))
         if first >= last:
-            raise InputError(f"That window is empty; the result covers {self.start} to {self.stop}.")
+            raise InputError(
+                f"That window is empty; the result covers {self.start} to {self.stop}."
+            )
         return Result(self._provenance, self._source, range(first, last), self.complete)
 
     def _step_at(self, name: str, time: Quantity) -> int:

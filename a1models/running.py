@@ -103,9 +103,14 @@ class InMemory(Source):
 
     def __init__(self, tabulator: Tabulator, chunks: list[Arrays]) -> None:
         self._tabulator = tabulator
-        self._recordings = chunks[0] if len(chunks) == 1 else {
-            path: np.concatenate([chunk.pop(path) for chunk in chunks]) for path in list(chunks[0])
-        }
+        self._recordings = (
+            chunks[0]
+            if len(chunks) == 1
+            else {
+                path: np.concatenate([chunk.pop(path) for chunk in chunks])
+                for path in list(chunks[0])
+            }
+        )
         self.tables = tuple(tabulator.monitors)
 
     @property

@@ -62,7 +62,12 @@ class Writer:
 
     @classmethod
     def create(
-        cls, folder: Path, provenance: Provenance, tables: tuple[str, ...], neurons: pd.DataFrame, steps: range
+        cls,
+        folder: Path,
+        provenance: Provenance,
+        tables: tuple[str, ...],
+        neurons: pd.DataFrame,
+        steps: range,
     ) -> "Writer":
         trial = provenance.trial
         manifest = {
@@ -102,7 +107,9 @@ def _write_table(rows: pd.DataFrame, path: Path) -> None:
     # Dictionaries shrink the labels and the repeated times, but only slow the measured values.
     repeated = [name for name in rows if name not in ("rate", "value")]
     with atomic(path) as partial, partial.open("wb") as file:
-        pq.write_table(table, file, compression="zstd", use_dictionary=repeated, write_page_checksum=True)
+        pq.write_table(
+            table, file, compression="zstd", use_dictionary=repeated, write_page_checksum=True
+        )
 
 
 def _read_table(path: Path) -> pd.DataFrame:
@@ -120,7 +127,9 @@ def save_result(result: Result, folder: Path, overwrite: bool) -> Path:
     planned = steps if result.complete else range(steps.start, result._provenance.trial.steps)
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".saving-", dir=folder) as staging:
-        writer = Writer.create(Path(staging), result._provenance, source.tables, source.neurons, planned)
+        writer = Writer.create(
+            Path(staging), result._provenance, source.tables, source.neurons, planned
+        )
         for start in steps[::STEPS_PER_PART]:
             part = range(start, min(start + STEPS_PER_PART, steps.stop))
             for table in source.tables:
@@ -137,10 +146,16 @@ def read_manifest(folder: Path) -> tuple[dict[str, Any], Provenance]:
     manifest = read_json(folder / MANIFEST, "result", FORMAT_VERSION)
     with reading(folder / MANIFEST):
         sound = manifest["sound"] and sound_from_json(manifest["sound"], folder / SOUNDS)
-        trial = Trial(sound, manifest["planned_last_step"], manifest["seed"], manifest["record_every"])
-        traces = tuple(Trace(g, v, indices and tuple(indices)) for g, v, indices in manifest["record"])
+        trial = Trial(
+            sound, manifest["planned_last_step"], manifest["seed"], manifest["record_every"]
+        )
+        traces = tuple(
+            Trace(g, v, indices and tuple(indices)) for g, v, indices in manifest["record"]
+        )
         description = model_files.from_json(manifest["model"])
-        return manifest, Provenance(description, trial, traces, manifest["mode"], manifest["versions"])
+        return manifest, Provenance(
+            description, trial, traces, manifest["mode"], manifest["versions"]
+        )
 
 
 def open_result(folder: str | PathLike[str]) -> Result:

@@ -14,7 +14,7 @@ INPUT = "Greys"
 WIDTH = 7.0  # inches: two columns of a journal
 
 SETTINGS: Any = {
-    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.prop_cycle": f"cycler(color={COLOURS})",
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",

@@ -37,7 +37,13 @@ class Tabulator:
         self.description, self.neurons = description, neurons
         self.monitors: dict[str, list[Monitor]] = {}
         for monitor in monitors:
-            table = "spikes" if monitor.indices is None else RATES if monitor.name == RATES else "traces"
+            table = (
+                "spikes"
+                if monitor.indices is None
+                else RATES
+                if monitor.name == RATES
+                else "traces"
+            )
             self.monitors.setdefault(table, []).append(monitor)
 
     def table(self, name: str, recordings: Arrays) -> pd.DataFrame:
@@ -94,7 +100,9 @@ def spiking_neurons(description: Description, sizes: dict[str, int], seed: int) 
         for group in sizes
     ]
     table = pd.concat(pieces, ignore_index=True)
-    return table.assign(population=pd.Categorical(table["population"], table["population"].unique().tolist()))
+    return table.assign(
+        population=pd.Categorical(table["population"], table["population"].unique().tolist())
+    )
 
 
 NO_NEURONS = pd.DataFrame(columns=["population", "group", "neuron"])

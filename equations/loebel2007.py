@@ -128,7 +128,7 @@ PARAMETERS = {
     "f_max": Parameter(16 * kHz, "best frequency of the last column", EAR, "ours",
                        range=POSITIVE),
     "level_floor": Parameter(30.0, "level that gives amplitude 0, in dB SPL", EAR, "ours"),
-    "level_gain": Parameter(0.125 * Hz, "amplitude per dB above level_floor", EAR, "ours",
+    "level_gain": Parameter(0.2 * Hz, "amplitude per dB above level_floor", EAR, "ours",
                             range=NON_NEGATIVE),
 
     "t_settle": Parameter(5 * second, "silence before time 0",

@@ -33,7 +33,10 @@ def rate_map(rates: pd.DataFrame, population: str) -> pd.DataFrame:
     own = rates[rates["population"] == population]
     places = own["place"].unique()
     # Much quicker than pivot, and as good for a table that lists every place at every time.
-    if len(own) % len(places) == 0 and (own["place"].to_numpy().reshape(-1, len(places)) == places).all():
+    if (
+        len(own) % len(places) == 0
+        and (own["place"].to_numpy().reshape(-1, len(places)) == places).all()
+    ):
         times = pd.Index(own["time"].to_numpy()[:: len(places)], name="time")
         values = own["rate"].to_numpy().reshape(-1, len(places))
         return pd.DataFrame(values, times, pd.Index(places, name="place"))

@@ -14,7 +14,10 @@ def show(arguments: Namespace) -> None:
     listing = REGISTRY[model.name]
     print(f"{model.name}: {listing.summary}\n{listing.citation}")
     for name, part in model.parts.items():
-        lines = [part.equations.strip(), *(f"[{key}] {text}" for key, text in code_of(part).items())]
+        lines = [
+            part.equations.strip(),
+            *(f"[{key}] {text}" for key, text in code_of(part).items()),
+        ]
         print(f"\n{name}\n" + indent("\n".join(lines), "  "))
     print("\nparameters")
     settings = {name: f"{name} = {as_text(value)}" for name, value in model.values.items()}

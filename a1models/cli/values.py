@@ -38,7 +38,9 @@ def parse_time(option: str, text: str | None) -> Quantity | None:
         return None
     value = parse_value(text)
     if not isinstance(value, Quantity) or not have_same_dimensions(value, second):
-        raise InputError(f"{option} needs a time with its unit, such as 500ms, 2s or 10min; got {text!r}.")
+        raise InputError(
+            f"{option} needs a time with its unit, such as 500ms, 2s or 10min; got {text!r}."
+        )
     return value
 
 

@@ -46,8 +46,11 @@ def assemble(
     return circuit
 
 
-def prepare(circuit: Circuit) -> None:
+def prepare(circuit: Circuit, description: Description) -> None:
     """Make the code objects, as Brian2 does at the start of a run."""
+    if source := description.input_stage.spike_source:
+        circuit[source].active = False  # the simulator fills its spike space, chunk by chunk
+        circuit[source]._network = circuit.network.id
     circuit.network._clocks = {each.clock for each in circuit.network.sorted_objects}
     circuit.network.before_run({})
 

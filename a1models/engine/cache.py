@@ -38,7 +38,11 @@ class Entry(NamedTuple):
 
 
 def root() -> Path:
-    return Path(os.environ.get("A1MODELS_CACHE") or user_cache_path("a1models")).expanduser().absolute()
+    return (
+        Path(os.environ.get("A1MODELS_CACHE") or user_cache_path("a1models"))
+        .expanduser()
+        .absolute()
+    )
 
 
 def limit() -> int:

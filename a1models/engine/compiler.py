@@ -19,8 +19,8 @@ from a1models.errors import SimulationError
 PRELUDE = "prelude.h"
 BINARY = "simulator"
 
-# These only set up and pass data, so optimising them further would cost more than it saves.
-OPTIMISATION = {"main.cpp": ["-O0"], "server.cpp": ["-O1"]}
+# main.cpp only sets up, yet most edits rebuild it. -O0 would not fit the precompiled header.
+OPTIMISATION = {"main.cpp": ["-O1", "-fno-unroll-loops"]}
 
 
 @dataclass(frozen=True)
@@ -119,13 +119,18 @@ class Build:
         def compile_unit(folder: Path) -> None:
             (folder / name).write_text(self.sources.units[name])
             include = [f"-I{headers}", "-include", str(headers / PRELUDE)]
-            _run([*self._compile, *OPTIMISATION.get(name, []), *include, "-c", name, "-o", "unit.o"], folder)
+            _run(
+                [*self._compile, *OPTIMISATION.get(name, []), *include, "-c", name, "-o", "unit.o"],
+                folder,
+            )
 
         return cache.fetch("objects", self._unit_key(name), compile_unit) / "unit.o"
 
 
 def _run(command: list[str], folder: Path) -> None:
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
+    done = subprocess.run(
+        command, cwd=folder, capture_output=True, text=True, errors="replace", check=False
+    )
     if done.returncode:
         lines = done.stderr.splitlines()
         reason = next((line for line in lines if "error" in line), lines[0] if lines else "")

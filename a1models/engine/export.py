@@ -30,7 +30,7 @@ def export(
         for path, values in state.items():
             _restore(circuit, path, values)
         if sound is not None:
-            _connect_sound(circuit, description, sound.seeded(seed))
+            _connect_sound(circuit, description, sound.seeded(seed), seed)
     return circuit
 
 
@@ -48,9 +48,12 @@ def _restore(circuit: Circuit, path: str, values: np.ndarray) -> None:
         circuit.variable(path).set_value(values)
 
 
-def _connect_sound(circuit: Circuit, description: Description, sound: Sound) -> None:
+def _connect_sound(circuit: Circuit, description: Description, sound: Sound, seed: int) -> None:
     stage, dt = description.input_stage, description.dt
     drive = stage.drive(sound, 0, round((float(sound.duration) + RINGING) / dt) + 1)
+    if stage.spike_source:
+        steps, neurons = stage.spikes(sound, 0, len(drive), seed)
+        circuit[stage.spike_source].set_spikes(neurons, steps * dt * second)
     drive[-1] = 0  # a TimedArray keeps its last value for ever
     group, _, variable = stage.variable.partition(".")
     values = Quantity(drive, dim=circuit.variable(stage.variable).dim)

@@ -56,7 +56,7 @@ def _block_update(
         index = arrays.get(indices[name])
         if (
             index is None
-            or not (index.constant and index.dtype == np.int32)
+            or not (index.constant and index.dtype in (np.int32, np.int64))
             or indices[indices[name]] != "_idx"  # a link through a link
             or any(variable is each for each in written)
             or sum(variable is each for each in arrays.values()) > 1  # also read another way
@@ -66,7 +66,9 @@ def _block_update(
     return "block_update", {"pooled": pooled}
 
 
-def _block_sum(code: str, variables: Mapping[str, Any], keywords: Mapping[str, Any]) -> Choice | None:
+def _block_sum(
+    code: str, variables: Mapping[str, Any], keywords: Mapping[str, Any]
+) -> Choice | None:
     target, target_index = keywords["_target_var"], keywords["_index_var"]
     names = [name for name, variable in variables.items() if variable is target]
     if len(names) > 1 or re.search(rf"\b{names[0]}\b", code):  # the sum reads its own target

@@ -17,10 +17,11 @@ from brian2.devices.cpp_standalone.codeobject import CPPStandaloneCodeObject
 from a1models.circuit import Circuit
 from a1models.definition import Arrays, Description
 from a1models.engine import fast_paths
-from a1models.engine.cache import digest
 from a1models.engine.assembly import MODEL_CLOCK, assemble, explained, prepare
+from a1models.engine.cache import digest
 from a1models.engine.compiler import Sources
 from a1models.engine.isolation import (
+    has_drawn_since,
     isolated,
     numpy_state,
     own_random_state,
@@ -41,7 +42,9 @@ from a1models.recording import Trace
 CPP = Path(__file__).parent / "cpp"
 
 # The prelude and each file's own declarations stand in for these.
-REPLACED_INCLUDES = re.compile(r'#include\s*("(objects\.h|code_objects/|brianlib/).*|<(fstream|chrono)>)')
+REPLACED_INCLUDES = re.compile(
+    r'#include\s*("(objects\.h|code_objects/|brianlib/).*|<(fstream|chrono)>)'
+)
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,9 @@ class Device(standalone.CPPStandaloneDevice):
     ) -> Any:  # fmt: skip
         keywords = dict(template_kwds or {})
         code = abstract_code.get(None, "")
-        template, more = fast_paths.choose(template_name, code, variables, variable_indices, keywords)
+        template, more = fast_paths.choose(
+            template_name, code, variables, variable_indices, keywords
+        )
         return super().code_object(
             owner, name, abstract_code, variables, template, variable_indices,
             template_kwds=keywords | more, **others,
@@ -111,11 +116,10 @@ def generate(
         if any(isinstance(each, NetworkOperation) for each in circuit.network.sorted_objects):
             raise NotImplementedError("a network_operation is Python code. Use mode='runtime'.")
         random_start = any(draws_random_numbers(each) for each in device.code_objects.values())
-        prepare(circuit)
+        prepare(circuit, description)
         layout = describe(circuit)
         sources, exposed = _write(device, circuit, description)
-        end = np.random.get_state()
-    seeded = end[2] != start[2] or bool((end[1] != start[1]).any())
+        seeded = has_drawn_since(start)
     numbers = {path: number for number, path in enumerate(exposed)}
     return Program(sources, layout, numbers, dict(device.static_arrays), random_start, seeded)
 
@@ -142,11 +146,15 @@ class MainFile:
         for path, pathway in pathways_of(circuit).items():
             ends = f"{pathway.source.start}, {pathway.source.stop}"
             sources = device.dynamic_arrays[pathway.synapse_sources]
-            self.exposed[path] = self._declare("SynapticPathway", pathway.name, f"({sources}, {ends})")
+            self.exposed[path] = self._declare(
+                "SynapticPathway", pathway.name, f"({sources}, {ends})"
+            )
         dynamic = set(device.dynamic_arrays.values())
         self.sizes = [(name, v.size) for v, name in device.zero_arrays if name in dynamic]
         self.ranges = [(name, v.size, start) for v, name, start in device.arange_arrays]
         self.input = device.arrays[circuit.variable(description.input_stage.variable)]
+        source = description.input_stage.spike_source
+        self.spike_space = source and device.arrays[circuit.variable(f"{source}._spikespace")]
         self._list_schedule(device, circuit)
 
     def _list_schedule(self, device: Device, circuit: Circuit) -> None:
@@ -168,7 +176,7 @@ class MainFile:
         if variable in device.dynamic_arrays:
             return self._declare(f"std::vector<{element}>", device.dynamic_arrays[variable])
         if variable in device.dynamic_arrays_2d:
-            return self._declare(f"DynamicArray2D<{element}>", device.dynamic_arrays_2d[variable])
+            return self._declare(f"a1::Samples<{element}>", device.dynamic_arrays_2d[variable])
         return self._declare_fixed(device.arrays[variable], variable.dtype, variable.size)
 
     def _declare_fixed(self, name: str, dtype: Any, size: int) -> str:

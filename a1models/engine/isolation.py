@@ -91,6 +91,12 @@ def own_random_state(state: Any) -> Iterator[None]:
         np.random.set_state(original)
 
 
+def has_drawn_since(start: Any) -> bool:
+    """Whether NumPy's global generator has moved on from the state `start`."""
+    now: Any = np.random.get_state()
+    return bool(now[2] != start[2] or (now[1] != start[1]).any())
+
+
 def numpy_state(seed: np.random.SeedSequence) -> Any:
     return np.random.RandomState(seed.generate_state(4)).get_state()
 

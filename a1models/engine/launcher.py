@@ -32,7 +32,9 @@ def program_of(description: Description, traces: tuple[Trace, ...], network_seed
     """Return the generated code, which takes far longer to make than a short trial to run."""
 
     def fresh() -> Program:
-        return generate(description, traces, starting_arrays(description, network_seed), network_seed)
+        return generate(
+            description, traces, starting_arrays(description, network_seed), network_seed
+        )
 
     if description.has_user_code:
         return fresh()
@@ -63,7 +65,9 @@ def check(description: Description) -> None:
         program_of(description, (), network_seed)
     except UnsupportedError:
         try:
-            RuntimeSimulator(description, (), starting_arrays(description, network_seed), network_seed)
+            RuntimeSimulator(
+                description, (), starting_arrays(description, network_seed), network_seed
+            )
         except UnsupportedError as error:
             raise InputError(str(error)) from error
 

@@ -10,11 +10,11 @@ from brian2.core.variables import Constant, DynamicArrayVariable
 from brian2.devices.device import RuntimeDevice
 
 from a1models.definition import Arrays, Description
-from a1models.engine.cache import digest
 from a1models.engine.assembly import MODEL_CLOCK, assemble, explained, prepare
-from a1models.engine.isolation import isolated, numpy_state, own_random_state
+from a1models.engine.cache import digest
+from a1models.engine.isolation import has_drawn_since, isolated, numpy_state, own_random_state
 from a1models.engine.layout import MONITORS, describe, pathways_of, variables_of
-from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, Simulator, stream
+from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, Chunk, Simulator, stream
 from a1models.recording import Trace
 
 
@@ -28,14 +28,16 @@ class RuntimeSimulator(Simulator):
         start = numpy_state(stream(network_seed, BEFORE_TIME_ZERO))
         with isolated(self._device), own_random_state(start), explained(description):
             self._circuit = assemble(description, traces, arrays, description.dt, set_value)
-            prepare(self._circuit)
+            prepare(self._circuit, description)
             self.layout = describe(self._circuit)
-            self._random = np.random.get_state()
-        self.random_start = self._random[2] != start[2] or (self._random[1] != start[1]).any()
+            self._random: Any = np.random.get_state()
+            self.random_start = has_drawn_since(start)
         self._variables = variables_of(self._circuit)
         self._pathways = pathways_of(self._circuit)
         self._objects = [each for each in self._circuit.network.sorted_objects if each.active]
         self._input = self._variables[description.input_stage.variable].get_value()
+        source = description.input_stage.spike_source
+        self._spike_space = self._variables[f"{source}._spikespace"].get_value() if source else None
         self.identity = self._identity()
 
     def _identity(self) -> str | None:
@@ -78,8 +80,8 @@ class RuntimeSimulator(Simulator):
     def set(self, arrays: Arrays) -> None:
         for path, array in arrays.items():
             if path == RANDOM:
-                *words, position, has_spare, spare = array
-                self._random = ("MT19937", np.uint32(words), int(position), int(has_spare), spare)
+                words, (position, has_spare, spare) = array[:-3].astype(np.uint32), array[-3:]
+                self._random = ("MT19937", words, int(position), int(has_spare), spare)
             elif path in self._pathways:
                 self._pathways[path].queue._restore_from_full_state((0, _bins(array)))
             else:
@@ -88,7 +90,9 @@ class RuntimeSimulator(Simulator):
     def seed(self, seed: np.random.SeedSequence) -> None:
         self._random = numpy_state(seed)
 
-    def advance(self, first_step: int, steps: int, drive: np.ndarray | None) -> None:
+    def advance(self, chunk: Chunk) -> None:
+        first_step, steps, drive, spikes = chunk
+        edges = np.searchsorted(spikes[:, 0], np.arange(steps + 1))
         # NaN and infinity are reported afterwards, with their variable and time.
         with isolated(self._device), own_random_state(self._random), np.errstate(all="ignore"):
             clocks = {name: _Ticker(self._variables, name) for name in self.layout.clocks}
@@ -98,8 +102,11 @@ class RuntimeSimulator(Simulator):
                 if (each.code_objects or isinstance(each, NetworkOperation))
                 and (first_step >= 0 or not isinstance(each, MONITORS))
             ]
-            for step in range(first_step, first_step + steps):
-                self._input[:] = 0 if drive is None else drive[step - first_step]
+            for row, step in enumerate(range(first_step, first_step + steps)):
+                self._input[:] = 0 if drive is None else drive[row]
+                if self._spike_space is not None:  # the neurons that fire, and last their number
+                    fired = spikes[edges[row] : edges[row + 1], 1]
+                    self._spike_space[: len(fired)], self._spike_space[-1] = fired, len(fired)
                 for clock in clocks.values():
                     clock.move_to(step)
                 for period, run in schedule:

@@ -61,5 +61,5 @@ def _simulate_silence(simulator: Simulator, description: Description) -> None:
     stamps = simulator.get(p for p in simulator.layout.state if p.endswith(".lastupdate"))
     simulator.set({path: values - steps * dt for path, values in stamps.items()})
     with progress.task("Settling", steps * dt, "s") as report:
-        for step in chunks(simulator, description, None, -steps, 0):
+        for step in chunks(simulator, description, None, None, range(-steps, 0)):
             report((steps + step) * dt)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,23 @@ BEFORE_TIME_ZERO, TRIAL = 0, 1
 
 def stream(seed: int, purpose: int) -> np.random.SeedSequence:
     return np.random.SeedSequence([purpose, seed])
+
+
+class Chunk(NamedTuple):
+    """Consecutive steps, and their input."""
+
+    first_step: int
+    steps: int
+    drive: np.ndarray | None
+    """[step, place], or None for silence."""
+    spikes: np.ndarray
+    """Sorted rows of (step within the chunk, neuron), as 32-bit integers."""
+
+    def cut(self, start: int, stop: int) -> "Chunk":
+        first, last = np.searchsorted(self.spikes[:, 0], (start, stop))
+        spikes = self.spikes[first:last] - np.array([start, 0], np.int32)
+        drive = None if self.drive is None else self.drive[start:stop]
+        return Chunk(self.first_step + start, stop - start, drive, spikes)
 
 
 class Simulator(ABC):
@@ -42,8 +60,8 @@ class Simulator(ABC):
     def seed(self, seed: np.random.SeedSequence) -> None: ...
 
     @abstractmethod
-    def advance(self, first_step: int, steps: int, drive: np.ndarray | None) -> None:
-        """Take steps, with one row of `drive` as the input of each, or with silence."""
+    def advance(self, chunk: Chunk) -> None:
+        """Take the chunk's steps."""
 
     @abstractmethod
     def empty_monitors(self) -> None: ...

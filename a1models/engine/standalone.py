@@ -5,7 +5,7 @@ import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, cast
+from typing import IO, Any, cast
 
 import numpy as np
 
@@ -14,10 +14,10 @@ from a1models.definition import Arrays
 from a1models.engine.cache import digest
 from a1models.engine.compiler import Build
 from a1models.engine.generation import Program
-from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, Simulator, stream
+from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, Chunk, Simulator, stream
 from a1models.errors import SimulationError
 
-SET, GET, ADVANCE, GO_ON = range(4)
+SET, GET, SPIKES, ADVANCE, GO_ON = range(5)
 REQUEST = struct.Struct("4q")  # kind, two arguments, and the bytes that follow
 NOTHING = np.empty(0)
 
@@ -30,7 +30,9 @@ class StandaloneSimulator(Simulator):
         self.identity = digest(program.identity, build.key)
         self.random_start = program.random_start or program.seeded
         self._numbers = program.numbers
-        self._dtypes = program.layout.dtypes | dict.fromkeys(program.layout.queues, np.int32)
+        self._dtypes: dict[str, Any] = program.layout.dtypes | dict.fromkeys(
+            program.layout.queues, np.int32
+        )
         self._dtypes[RANDOM] = np.uint64
         self._messages = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
         self._process = subprocess.Popen(
@@ -39,6 +41,7 @@ class StandaloneSimulator(Simulator):
         )  # fmt: skip
         self._requests = cast(IO[bytes], self._process.stdin)
         self._replies = self._process.stdout
+        _widen(self._requests, self._replies)
         try:
             self._set_up(program, arrays, network_seed)
         except BaseException:
@@ -62,7 +65,9 @@ class StandaloneSimulator(Simulator):
             for path in paths:
                 self._send(GET, self._numbers[path])
             self._requests.flush()
-            return {path: self._read(self._read_number()).view(self._dtypes[path]) for path in paths}
+            return {
+                path: self._read(self._read_number()).view(self._dtypes[path]) for path in paths
+            }
 
     def set(self, arrays: Arrays) -> None:
         with self._talking():
@@ -73,8 +78,10 @@ class StandaloneSimulator(Simulator):
         no_spare_normal = np.zeros(2, np.uint64)
         self.set({RANDOM: np.append(seed.generate_state(4, np.uint64), no_spare_normal)})
 
-    def advance(self, first_step: int, steps: int, drive: np.ndarray | None) -> None:
+    def advance(self, chunk: Chunk) -> None:
+        first_step, steps, drive, spikes = chunk
         with self._talking():
+            self._send(SPIKES, payload=spikes)
             self._send(ADVANCE, first_step, steps, NOTHING if drive is None else drive)
             self._requests.flush()
             if self._read_number() != first_step + steps:
@@ -92,7 +99,9 @@ class StandaloneSimulator(Simulator):
                 file.close()  # type: ignore[union-attr]
         self._process.wait()
 
-    def _send(self, kind: int, first: int = 0, second: int = 0, payload: np.ndarray = NOTHING) -> None:
+    def _send(
+        self, kind: int, first: int = 0, second: int = 0, payload: np.ndarray = NOTHING
+    ) -> None:
         self._requests.write(REQUEST.pack(kind, first, second, payload.nbytes))
         self._requests.write(payload.ravel().data)
 
@@ -121,6 +130,15 @@ class StandaloneSimulator(Simulator):
                 f"The simulator stopped early ({said[-1] if said else ending}). "
                 "If nobody stopped it, check the free memory, or try mode='runtime'."
             ) from None
+
+
+def _widen(*pipes: Any) -> None:
+    """Let a whole chunk pass at once: with narrow pipes, taking turns costs as much as stepping."""
+    with suppress(ImportError, AttributeError, OSError):  # only Linux can
+        import fcntl
+
+        for pipe in pipes:
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
 
 
 def _single(arrays: Arrays) -> list[str]:

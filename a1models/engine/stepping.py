@@ -5,51 +5,57 @@ from collections.abc import Iterator
 import numpy as np
 
 from a1models.definition import Arrays, Description
-from a1models.engine.simulator import Simulator
+from a1models.engine.simulator import Chunk, Simulator
 from a1models.errors import SimulationError
 from a1models.sounds import Sound
+
+NO_SPIKES = np.empty((0, 2), np.int32)
 
 
 def chunks(
     simulator: Simulator,
     description: Description,
     sound: Sound | None,
-    first_step: int,
-    last_step: int,
+    seed: int | None,
+    steps: range,
     chunk_steps: int | None = None,
 ) -> Iterator[int]:
-    """Step up to `last_step`, yielding the step reached after each chunk."""
+    """Take `steps`, yielding the step reached after each chunk. Settling has no seed."""
     before = simulator.state()
     length = chunk_steps or simulator.chunk_steps
-    for start in range(first_step, last_step, length):
-        steps = min(length, last_step - start)
-        drive = None if sound is None else description.input_stage.drive(sound, start, steps)
-        simulator.advance(start, steps, drive)
+    for start in steps[::length]:
+        chunk = _chunk(description, sound, seed, start, min(length, steps.stop - start))
+        simulator.advance(chunk)
         after = simulator.state()
         if not_finite(simulator, after):
-            raise _divergence(simulator, description, before, start, steps, drive)
+            raise _divergence(simulator, before, chunk, description.dt)
         before = after
-        yield start + steps
+        yield start + chunk.steps
+
+
+def _chunk(
+    description: Description, sound: Sound | None, seed: int | None, start: int, steps: int
+) -> Chunk:
+    stage, spikes = description.input_stage, NO_SPIKES
+    drive = None if sound is None else np.asarray(stage.drive(sound, start, steps), float)
+    if stage.spike_source and seed is not None:
+        at, neurons = stage.spikes(sound, start, steps, seed)
+        order = np.argsort(((at - start).astype(np.int64) << 32) | neurons)
+        spikes = np.column_stack([at - start, neurons]).astype(np.int32)[order]
+    return Chunk(start, steps, drive, spikes)
 
 
 def not_finite(simulator: Simulator, state: Arrays) -> list[str]:
     return [path for path in simulator.layout.state if not np.isfinite(state[path]).all()]
 
 
-def _divergence(
-    simulator: Simulator,
-    description: Description,
-    before: Arrays,
-    start: int,
-    steps: int,
-    drive: np.ndarray | None,
-) -> SimulationError:
+def _divergence(simulator: Simulator, before: Arrays, chunk: Chunk, dt: float) -> SimulationError:
     """Replay the chunk to find the first bad step, before the fault has spread to all variables."""
-    good, bad, state = 0, steps, simulator.state()
+    good, bad, state = 0, chunk.steps, simulator.state()
     while bad - good > 1:
         middle = (good + bad) // 2
         simulator.set(before)
-        simulator.advance(start + good, middle - good, None if drive is None else drive[good:middle])
+        simulator.advance(chunk.cut(good, middle))
         simulator.empty_monitors()
         reached = simulator.state()
         if not_finite(simulator, reached):
@@ -57,7 +63,7 @@ def _divergence(
         else:
             good, before = middle, reached
     path = not_finite(simulator, state)[0]
-    return diverged(path, state[path], (start + bad) * description.dt)
+    return diverged(path, state[path], (chunk.first_step + bad) * dt)
 
 
 def diverged(path: str, values: np.ndarray, time: float) -> SimulationError:
@@ -66,5 +72,5 @@ def diverged(path: str, values: np.ndarray, time: float) -> SimulationError:
     settling = ", while the network settled before time 0" if time < 0 else ""
     return SimulationError(
         f"The variable {variable} of {group} became {kind} at t = {time:.9g} s{settling}. "
-        "Use a smaller dt, or check the edited equations and parameters."
+        "The time step may be too long: use a smaller dt, or check the equations and parameters."
     )

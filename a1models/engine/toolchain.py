@@ -21,7 +21,7 @@ BASE_FLAGS = ["-std=c++17", "-w", "-O3", "-ffast-math", "-fno-finite-math-only"]
 # Each option is (compile flags, link flags), and is kept if a test program works with it.
 OPTIONS = [
     (["-march=native"], []),
-    (["-mprefer-vector-width=512"], []),
+    (["-funroll-loops", "-fvariable-expansion-in-unroller"], []),
     (["-DA1_VECTOR_MATH"], ["-lmvec"]),
     (["-fveclib=libmvec"], ["-lmvec"]),
 ]
@@ -69,7 +69,9 @@ def _processor() -> str:
         first = Path("/proc/cpuinfo").read_text().split("\n\n")[0].splitlines()
     except OSError:
         return f"{platform.machine()} {platform.processor()} {platform.node()}"
-    return "".join(e for e in first if e.startswith(("model name", "flags", "Features", "CPU part")))
+    return "".join(
+        e for e in first if e.startswith(("model name", "flags", "Features", "CPU part"))
+    )
 
 
 def _probe(command: list[str], user_flags: list[str], folder: Path) -> None:
@@ -84,7 +86,8 @@ def _probe(command: list[str], user_flags: list[str], folder: Path) -> None:
                 return (done.stderr.strip().splitlines() or [f"exit status {done.returncode}"])[0]
         return None
 
-    flags, link = BASE_FLAGS, []
+    flags = BASE_FLAGS
+    link: list[str] = []
     if reason := failure(flags, link):
         raise UnsupportedError(
             f"The C++ compiler {command[0]} cannot build and run a test program ({reason}); "

@@ -80,10 +80,15 @@ class Session:
         interval = np.array([trial.record_every * self.description.dt])
         if RECORDING_CLOCK in layout.clocks:
             simulator.set({f"{RECORDING_CLOCK}.dt": interval})
-        width = sum(len(m.variables) * len(m.indices) for m in layout.monitors if m.indices is not None)
-        length = min(simulator.chunk_steps, max(1, VALUES_PER_CHUNK * trial.record_every // (width + 1)))
+        width = sum(
+            len(m.variables) * len(m.indices) for m in layout.monitors if m.indices is not None
+        )
+        length = min(
+            simulator.chunk_steps, max(1, VALUES_PER_CHUNK * trial.record_every // (width + 1))
+        )
         sound = trial.sound and trial.sound.seeded(trial.seed)
-        for step in chunks(simulator, self.description, sound, first_step, trial.steps, length):
+        steps = range(first_step, trial.steps)
+        for step in chunks(simulator, self.description, sound, trial.seed, steps, length):
             recordings = simulator.take_recordings()
             _check_finite(layout, recordings)
             yield step, recordings

@@ -28,6 +28,31 @@ REGISTRY = {
         "Population spikes in 15 columns of rate neurons with depressing synapses",
         "a1models.zoo.loebel2007:DEFINITION",
     ),
+    "larsson2012_rate": Listing(
+        "Larsson (2012), chapter 2",
+        "Auditory streaming by thalamocortical depression, in a rate model",
+        "a1models.zoo.larsson2012:RATE",
+    ),
+    "larsson2012_feedforward": Listing(
+        "Larsson (2012), chapter 2",
+        "Hodgkin-Huxley cells with depressing thalamic synapses",
+        "a1models.zoo.larsson2012:FEEDFORWARD",
+    ),
+    "larsson2012_stochastic": Listing(
+        "Larsson (2012), chapter 2",
+        "Streaming with random release and refilling of thalamic vesicles",
+        "a1models.zoo.larsson2012:STOCHASTIC",
+    ),
+    "larsson2012_tonotopic": Listing(
+        "Larsson (2012), chapter 3",
+        "A recurrent, tonotopic Hodgkin-Huxley network",
+        "a1models.zoo.larsson2012:TONOTOPIC",
+    ),
+    "tomkova2015": Listing(
+        "Tomková et al. (2015)",
+        "Up to 100,000 Izhikevich neurons of 17 types in five layers, with STDP",
+        "a1models.zoo.tomkova2015:DEFINITION",
+    ),
 }
 
 

@@ -29,6 +29,15 @@ struct Shifted {
     int32_t operator[](int index) const { return index + shift; }
 };
 
+// An index array of either width.
+struct Index {
+    const int32_t* narrow = nullptr;
+    const int64_t* wide = nullptr;
+    Index(const int32_t* values) : narrow(values) {}
+    Index(const int64_t* values) : wide(values) {}
+    int64_t operator[](int at) const { return narrow ? narrow[at] : wide[at]; }
+};
+
 // Block b covers the elements from edges[b] up to edges[b + 1].
 struct Blocks {
     int count;
@@ -36,8 +45,7 @@ struct Blocks {
 };
 
 // The longest blocks in which each array of `same` keeps its value and each of `rising` rises by 1.
-Blocks find_blocks(int size, std::initializer_list<const int32_t*> same,
-                   std::initializer_list<const int32_t*> rising);
+Blocks find_blocks(int size, std::initializer_list<Index> same, std::initializer_list<Index> rising);
 
 }  // namespace a1
 

@@ -15,7 +15,6 @@
 #include <vector>
 
 #include "brianlib/common_math.h"
-#include "brianlib/dynamic_array.h"
 #include "synapses_classes.h"
 
 #include "blocks.h"

@@ -22,7 +22,7 @@ brian::RandomGenerator brian::_random_generators[1];
 namespace a1 {
 namespace {
 
-enum Request : int64_t { SET, GET, ADVANCE, GO_ON };
+enum Request : int64_t { SET, GET, SPIKES, ADVANCE, GO_ON };
 
 struct Array {
     std::function<void(size_t bytes)> receive;
@@ -42,11 +42,18 @@ struct Operation {
     bool is_monitor;
 };
 
+struct Spike {
+    int32_t step, neuron;
+};
+
 std::vector<Array> arrays;
 std::vector<Clock> clocks;
 std::vector<Operation> operations;
 double* input;
 size_t input_size;
+int32_t* spike_space;
+int spike_sources;
+std::vector<Spike> spikes;
 FILE* replies;
 pid_t parent;
 
@@ -102,12 +109,22 @@ void advance(int64_t first_step, int64_t steps, const std::vector<double>& drive
         clock.period = std::llround(*clock.dt / *clocks[0].dt);
         move_clock(clock, (first_step + (first_step > 0 ? clock.period - 1 : 0)) / clock.period);
     }
+    auto spike = spikes.begin();
     for (int64_t done = 0; done < steps; done++) {
         const int64_t step = first_step + done;
         if (drive.empty())
             std::fill_n(input, input_size, 0.0);
         else
             std::copy_n(&drive[done * input_size], input_size, input);
+        if (spike_space) {  // the neurons that fire, and last their number
+            int count = 0;
+            for (; spike < spikes.end() && spike->step == done; spike++) {
+                if (count == spike_sources || unsigned(spike->neuron) >= unsigned(spike_sources))
+                    fail("the input stage gave a spike of no neuron");
+                spike_space[count++] = spike->neuron;
+            }
+            spike_space[spike_sources] = count;
+        }
         for (const Operation& operation : operations)
             if (clocks[operation.clock].next_step == step && (step >= 0 || !operation.is_monitor))
                 operation.run();
@@ -144,24 +161,11 @@ void expose(std::vector<T>& values) {
     arrays.push_back({receive, [&] { send_vector(values); }});
 }
 
-template <class T>
-void expose(DynamicArray2D<T>& rows) {
-    auto receive = [&](size_t bytes) {
-        if (bytes) fail("a recording can only be emptied");
-        rows.resize(0, int(rows.m));
-    };
-    auto send = [&] {
-        write_number(size_t(rows.n) * rows.m * sizeof(T));
-        for (int row = 0; row < int(rows.n) && rows.m; row++)
-            write_bytes(&rows(row, 0), rows.m * sizeof(T));
-    };
-    arrays.push_back({receive, send});
-}
-
-#define A1_EXPOSE(T) \
-    template void expose(std::vector<T>&); \
-    template void expose(DynamicArray2D<T>&);
-A1_EXPOSE(double) A1_EXPOSE(float) A1_EXPOSE(int32_t) A1_EXPOSE(int64_t) A1_EXPOSE(char)
+template void expose(std::vector<double>&);
+template void expose(std::vector<float>&);
+template void expose(std::vector<int32_t>&);
+template void expose(std::vector<int64_t>&);
+template void expose(std::vector<char>&);
 
 // Spikes in transit, from the present bin on: each bin's length, then its synapses.
 void expose(SynapticPathway& pathway) {
@@ -199,6 +203,11 @@ void set_input(double* variable, size_t size) {
     input_size = size;
 }
 
+void set_spike_source(int32_t* space, int neurons) {
+    spike_space = space;
+    spike_sources = neurons;
+}
+
 void serve() {
     std::vector<double> drive;
     while (true) {
@@ -207,6 +216,7 @@ void serve() {
         switch (request.kind) {
             case SET: arrays.at(request.first).receive(request.bytes); break;
             case GET: arrays.at(request.first).send(); break;
+            case SPIKES: receive_vector(spikes, request.bytes); break;
             case ADVANCE:
                 receive_vector(drive, request.bytes);
                 advance(request.first, request.second, drive);
@@ -218,13 +228,12 @@ void serve() {
     }
 }
 
-Blocks find_blocks(int size, std::initializer_list<const int32_t*> same,
-                   std::initializer_list<const int32_t*> rising) {
+Blocks find_blocks(int size, std::initializer_list<Index> same, std::initializer_list<Index> rising) {
     auto& edges = *new std::vector<int>;  // kept for the life of the process
     for (int at = 0; at < size; at++) {
         bool continues = at > 0;
-        for (const int32_t* index : same) continues = continues && index[at] == index[at - 1];
-        for (const int32_t* index : rising) continues = continues && index[at] == index[at - 1] + 1;
+        for (Index index : same) continues = continues && index[at] == index[at - 1];
+        for (Index index : rising) continues = continues && index[at] == index[at - 1] + 1;
         if (!continues) edges.push_back(at);
     }
     edges.push_back(size);

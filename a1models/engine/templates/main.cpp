@@ -31,6 +31,9 @@ int main()
     a1::schedule(_run_{{ name }}, {{ clock }}, {{ is_monitor | lower }});
     {% endfor %}
     a1::set_input({{ program.input }}, _num_{{ program.input }});
+    {% if program.spike_space %}
+    a1::set_spike_source({{ program.spike_space }}, _num_{{ program.spike_space }} - 1);
+    {% endif %}
 
     a1::serve();  // takes the static arrays and the seed
     {{ main_lines | autoindent }}

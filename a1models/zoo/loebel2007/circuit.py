@@ -60,7 +60,9 @@ def backgrounds(values: Values, seed: int) -> list[np.ndarray]:
         if random is None:
             drawn = np.linspace(low, high, size)
         else:
-            drawn = random.uniform(low, high, size if values["background"] == "random" else (P, size))
+            drawn = random.uniform(
+                low, high, size if values["background"] == "random" else (P, size)
+            )
         inputs.append(np.broadcast_to(drawn if given is None else np.asarray(given), (P, size)))
     return inputs
 
@@ -80,7 +82,9 @@ def check(values: Values) -> None:
     if any(column > P for column in values["deaf"]):
         raise InputError(f"deaf must list columns from 1 to {P}; got {list(values['deaf'])}.")
     if values["e_min"] > values["e_max"]:
-        raise InputError(f"e_min must not exceed e_max; got {values['e_min']} and {values['e_max']}.")
+        raise InputError(
+            f"e_min must not exceed e_max; got {values['e_min']} and {values['e_max']}."
+        )
     check_frequency_range(values["f_min"], values["f_max"])
 
 

@@ -24,7 +24,9 @@ class SensoryInput(InputStage):
 
     @cached_property
     def frequencies(self) -> np.ndarray:
-        return hearing.best_frequencies(self.values["f_min"], self.values["f_max"], self.values["P"])
+        return hearing.best_frequencies(
+            self.values["f_min"], self.values["f_max"], self.values["P"]
+        )
 
     def check(self, sound: Sound) -> None:
         hearing.check_place_tones(sound, self.place_name, self.places, TYPICAL_AMPLITUDE)
@@ -43,7 +45,9 @@ class SensoryInput(InputStage):
     def drive(self, sound: Sound, first_step: int, steps: int) -> np.ndarray:
         dt = float(self.values["dt"])
         if sound.is_acoustic:
-            drive = self._from_waveform(hearing.hear(sound, self.frequencies, first_step, steps, dt))
+            drive = self._from_waveform(
+                hearing.hear(sound, self.frequencies, first_step, steps, dt)
+            )
         else:
             drive = np.zeros((steps, len(self.places)))
         for rows, tone in hearing.place_tones(sound, first_step, steps, dt):
@@ -61,5 +65,5 @@ class SensoryInput(InputStage):
     def demonstration(self) -> Sound:
         """A tone, its masked repeat, and a louder one that spreads across the columns."""
         low, high = (self.frequencies[int(where * len(self.places))] * Hz for where in (0.25, 0.7))
-        tones = [Tone(high, 70, duration=50 * ms)] * 2 + [Tone(low, 90, duration=50 * ms)]
+        tones = [Tone(high, 55, duration=50 * ms)] * 2 + [Tone(low, 75, duration=50 * ms)]
         return Sequence(tones, gap=150 * ms).shift(50 * ms)
