@@ -1,7 +1,8 @@
 """From the arguments of `run` to results in memory."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from numbers import Integral
 from typing import Any
 
@@ -10,7 +11,7 @@ import pandas as pd
 
 from a1models import progress
 from a1models.definition import Arrays, Description
-from a1models.engine.launcher import Launcher
+from a1models.engine.launcher import MANY_RUNS, Launcher
 from a1models.engine.trials import Session, Trial, whole_steps
 from a1models.errors import InputError
 from a1models.recording import Trace
@@ -22,6 +23,16 @@ from a1models.units import seconds
 TAIL = 0.1  # seconds that a run lasts beyond its sound, by default
 THINNED_ABOVE = 60.0  # seconds
 THINNED_INTERVAL = 1e-3  # seconds; a population spike lasts a few
+
+
+@contextmanager
+def preferring_standalone() -> Iterator[None]:
+    """Within this block, mode "auto" means standalone wherever there is a compiler."""
+    token = MANY_RUNS.set(True)
+    try:
+        yield
+    finally:
+        MANY_RUNS.reset(token)
 
 
 def plan(description: Description, sound: Any, duration: Any, seed: Any, record_dt: Any) -> Trial:

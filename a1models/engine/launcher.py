@@ -2,6 +2,7 @@
 
 import warnings
 from collections import OrderedDict
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,9 @@ from a1models.recording import Trace
 
 MODES = ("auto", "runtime", "standalone")
 PROGRAMS_KEPT = 64
+
+MANY_RUNS = ContextVar("many_runs", default=False)
+"""Whether more runs will follow, which repay compiling however short this one is."""
 
 _programs: OrderedDict[Any, Program] = OrderedDict()
 
@@ -99,7 +103,8 @@ class Launcher:
             warnings.warn(message, A1Warning, stacklevel=4)
             self.mode = "runtime"
         if self.mode == "auto":
-            self.mode = "runtime" if self._runtime_finishes_first(steps) else "standalone"
+            interpret = not MANY_RUNS.get() and self._runtime_finishes_first(steps)
+            self.mode = "runtime" if interpret else "standalone"
 
     def _runtime_finishes_first(self, steps: int) -> bool:
         program = self._program
