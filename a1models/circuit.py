@@ -22,6 +22,7 @@ from brian2.equations.equations import PARAMETER, SingleEquation
 
 from a1models.definition import Arrays, Description, is_number
 from a1models.errors import InputError, unknown_name
+from a1models.methods import METHODS
 
 CONSTANTS = "constants"
 """The group that holds the parameters as variables, which a compiled binary can be given."""
@@ -41,12 +42,15 @@ class Circuit(Mapping[str, Any]):
         The model's clock.
     parameters : mapping
         The model's parameter values, with units.
+    parts : mapping
+        The equations and code of each group, with any edits.
     """
 
     def __init__(self, description: Description, clock: Clock) -> None:
         self.network = Network(name="network")
         self.clock = clock
         self.parameters = MappingProxyType(description.values)
+        self.parts = dict(description.built_parts)
         self._description = description
         declarations = [
             _declaration(name, value, "shared") for name, value in description.constants.items()
@@ -55,8 +59,9 @@ class Circuit(Mapping[str, Any]):
 
     def __getitem__(self, name: str) -> Any:
         for each in self.network.objects:
-            if each.name == name:
-                return each
+            for candidate in (each, *each.contained_objects):  # such as a pathway, for its delays
+                if candidate.name == name:
+                    return candidate
         raise unknown_name("object", name, self)
 
     def __iter__(self) -> Iterator[str]:
@@ -83,23 +88,24 @@ class Circuit(Mapping[str, Any]):
 
     def neurons(self, name: str, size: int) -> NeuronGroup:
         """Make the NeuronGroup of the part `name`, with any edits."""
-        part = self._description.parts[name]
+        part = self.parts[name]
         if part.on_pre or part.on_post:
             raise InputError(f"{name} holds neurons; on_pre and on_post are for synapses.")
         code = {"threshold": part.threshold, "reset": part.reset}
         group = NeuronGroup(size, refractory=part.refractory or False, **code, **self._common(name))
         return self._finish(group)
 
-    def synapses(self, name: str, source: Any, target: Any) -> Synapses:
-        """Make the Synapses of the part `name`, with any edits, still unconnected.
+    def synapses(self, name: str, source: Any, target: Any, **options: Any) -> Synapses:
+        """Make the Synapses of the part `name`, with any edits and with Brian2's `options`.
 
+        Connect them, or give the indices among the model's arrays as "name.i" and "name.j".
         Summed variables are computed in the order in which their Synapses are made.
         """
-        part = self._description.parts[name]
+        part = self.parts[name]
         if part.threshold or part.reset or part.refractory:
             raise InputError(f"{name} holds synapses; thresholds and resets are for neurons.")
         code = {"on_pre": part.on_pre, "on_post": part.on_post}
-        synapses = Synapses(source, target, **code, **self._common(name))
+        synapses = Synapses(source, target, **(code | self._common(name) | options))
         for updater in synapses.summed_updaters.values():
             # Brian2 would go by name, and a sum of sums would then lag by one step.
             updater.order = FIRST_SUM + len(self)
@@ -125,13 +131,13 @@ class Circuit(Mapping[str, Any]):
                 group.variables.add_reference(name, self[CONSTANTS])
 
     def _common(self, name: str) -> dict[str, Any]:
-        part, values = self._description.parts[name], self._description.values
+        part, values = self.parts[name], self._description.values
         equations = Equations(part.equations)
         mentioned = sorted(self._description.identifiers[name] & set(values) - equations.names)
         arrays = [each for each in mentioned if _is_added_array(self._description, each)]
         return {
             "model": equations + Equations([_declaration(each, values[each]) for each in arrays]),
-            "method": part.method,
+            "method": METHODS.get(part.method, part.method),
             "namespace": {each: values[each] for each in mentioned if callable(values[each])},
             "clock": self.clock,
             "name": name,
@@ -139,7 +145,7 @@ class Circuit(Mapping[str, Any]):
 
     def _finish(self, group: Any) -> Any:
         self.share_constants(group, self._description.identifiers[group.name])
-        for number, (code, dt, when) in enumerate(self._description.parts[group.name].regularly):
+        for number, (code, dt, when) in enumerate(self.parts[group.name].regularly):
             group.run_regularly(code, dt=dt, when=when, name=f"{group.name}_regularly_{number}")
         self.add(group)
         return group
@@ -171,8 +177,7 @@ def _stored_variables(equations: str) -> set[str]:
 
 
 def _is_added_array(description: Description, name: str) -> bool:
-    added = name not in description.definition.parameters
-    return added and getattr(description.values[name], "ndim", 0) > 0
+    return getattr(description.added.get(name), "ndim", 0) > 0
 
 
 def _declaration(name: str, value: Any, *flags: str) -> SingleEquation:

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import cloudpickle
 import numpy as np
@@ -79,6 +79,15 @@ class InputStage(ABC):
         """Return the sound that the command line plays by default."""
 
 
+class Footprint(NamedTuple):
+    """Rough needs of a model, with which a run that cannot fit is refused before it starts."""
+
+    memory: float = 0
+    """Bytes."""
+    spikes: float = 0
+    """Per simulated second."""
+
+
 @dataclass(frozen=True)
 class Definition:
     """A published model.
@@ -103,6 +112,12 @@ class Definition:
     """Values to set at time 0, from the parameters and the settled state."""
     check: Callable[[Values], None] | None = None
     """Refuses parameter values that do not fit each other."""
+    footprint: Callable[[Values], Footprint] | None = None
+    reduction: Callable[[Values], Mapping[str, Part]] | None = None
+    """Faster equivalents of some parts, derived by hand, from the structural parameters.
+
+    They are built instead only while none of those parts is edited and no function is added.
+    """
     model_class: type | None = None
     """A subclass of Model, if the paper needs methods of its own."""
 
@@ -156,9 +171,22 @@ class Description:
         return {name: self.values[name] for name, row in table.items() if row.structural}
 
     @cached_property
+    def added(self) -> Values:
+        """The parameters that edits brought in."""
+        return {n: v for n, v in self.values.items() if n not in self.definition.parameters}
+
+    @cached_property
+    def built_parts(self) -> Mapping[str, Part]:
+        """The parts as they are built: with the definition's reduction, if it still holds."""
+        definition = self.definition
+        reduced = definition.reduction(self.structure) if definition.reduction else {}
+        edited = any(self.parts[name] != definition.parts[name] for name in reduced)
+        return self.parts if edited or self.functions else {**self.parts, **reduced}
+
+    @cached_property
     def identifiers(self) -> dict[str, set[str]]:
         """The names that each part's code mentions."""
-        return {name: _identifiers(part) for name, part in self.parts.items()}
+        return {name: _identifiers(part) for name, part in self.built_parts.items()}
 
     @cached_property
     def constants(self) -> Values:

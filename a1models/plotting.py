@@ -137,20 +137,21 @@ def _draw_map(
 ) -> None:
     """Draw [time, place] values, with the places on the left and their frequencies on the right."""
     stage = description.input_stage
-    half = (places[-1] - places[0]) / (len(places) - 1) / 2 if len(places) > 1 else 0.5
-    extent = (*span, places[0] - half, places[-1] + half)
     pixels = _peaks(values, -(-len(values) // COLUMNS)).T
+    if len(places) == 1:  # a map of one row would be harder to read than a curve
+        axis.stairs(pixels[0], np.linspace(*span, pixels.shape[1] + 1), fill=True, color="0.2")
+        axis.set(ylabel=label, ylim=(0, None))
+        return
+    half = (places[-1] - places[0]) / (len(places) - 1) / 2
+    extent = (*span, places[0] - half, places[-1] + half)
     image = axis.imshow(
         pixels, extent=extent, origin="lower", aspect="auto", interpolation="nearest", **colours
     )
     axis.figure.colorbar(image, ax=axis, label=label, pad=0.02, aspect=12)
     axis.set_ylabel(stage.place_name)
     axis.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    if len(stage.places) > 1:
-        octaves = np.log2(stage.frequencies / 1000)
-        ticks = np.arange(np.ceil(octaves[0] - 1e-9), octaves[-1] + 1e-9, 1 + (np.ptp(octaves) > 5))
-        right = axis.secondary_yaxis("right")
-        right.set_yticks(
-            np.interp(ticks, octaves, stage.places), [f"{2**each:g}" for each in ticks]
-        )
-        right.set_ylabel("frequency (kHz)")
+    octaves = np.log2(stage.frequencies / 1000)
+    ticks = np.arange(np.ceil(octaves[0] - 1e-9), octaves[-1] + 1e-9, 1 + (np.ptp(octaves) > 5))
+    right = axis.secondary_yaxis("right")
+    right.set_yticks(np.interp(ticks, octaves, stage.places), [f"{2**each:g}" for each in ticks])
+    right.set_ylabel("frequency (kHz)")

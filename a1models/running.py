@@ -88,11 +88,12 @@ def run_trials(
     launcher = Launcher(description, traces, mode, trials[0].seed, total)
     results, done = [], 0
     with Session(launcher) as session:
-        session.go_to_time_zero(trials[0].seed)  # compiling and settling show their own progress
+        # Outside the task below, so that compiling and settling show their own progress.
+        session.go_to_time_zero(trials[0].seed, again_later=len(trials) > 1)
         with progress.task("Simulating", total * description.dt, "s") as report:
             for number, trial in enumerate(trials):
                 if number:
-                    session.go_to_time_zero(trial.seed)
+                    session.go_to_time_zero(trial.seed, again_later=True)
                 recordings = []
                 for step, recorded in session.play(trial):
                     recordings.append(recorded)

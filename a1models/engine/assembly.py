@@ -11,6 +11,7 @@ from brian2 import BrianObjectException, Clock, Group, Subgroup, get_device, sec
 from a1models.circuit import Circuit
 from a1models.definition import Arrays, Description
 from a1models.editing import statements
+from a1models.engine import wiring
 from a1models.engine.isolation import UnsupportedError, new_objects, swapped
 from a1models.errors import A1Error, InputError, unknown_name
 from a1models.recording import Trace, add_monitors
@@ -20,23 +21,15 @@ RECORDING_CLOCK = "recording_clock"
 
 
 def assemble(
-    description: Description,
-    traces: tuple[Trace, ...],
-    arrays: Arrays,
-    dt: float,
-    assign: Callable[[Any, np.ndarray], None],
-    after_assigning: Callable[[], None] = lambda: None,
+    description: Description, traces: tuple[Trace, ...], dt: float, fill: Callable[[Circuit], None]
 ) -> Circuit:
-    """Build the circuit, give it its arrays and initial values, and apply the user's functions."""
+    """Build the circuit, `fill` it, set its initial values, and apply the user's functions."""
     circuit = Circuit(description, Clock(dt * second, name=MODEL_CLOCK))
     # Objects that a user makes without a clock must get the model's.
     with swapped(get_device(), "defaultclock", circuit.clock):
         description.definition.build(circuit, description.structure)
-        for path, array in arrays.items():
-            variable = circuit.variable(path)
-            assign(variable, _fitted(circuit, path, array).astype(variable.dtype, copy=False))
-        after_assigning()
-        for name, part in description.parts.items():
+        fill(circuit)
+        for name, part in circuit.parts.items():
             for variable, expression in part.initial.items():
                 circuit.variable(f"{name}.{variable}")  # names the nearest, if misspelt
                 circuit[name].state(variable).set_item(slice(None), expression, namespace={})
@@ -55,12 +48,23 @@ def prepare(circuit: Circuit, description: Description) -> None:
     circuit.network.before_run({})
 
 
-def _fitted(circuit: Circuit, path: str, array: np.ndarray) -> np.ndarray:
+def set_arrays(arrays: Arrays, circuit: Circuit) -> None:
+    """Fill a circuit in Brian2's ordinary way."""
+    connections, others = wiring.split(arrays)
+    for name, (pre, post) in connections.items():
+        wiring.connect(circuit[name], pre, post)
+    for path, array in others.items():
+        circuit.variable(path).set_value(fitted(circuit, path, array))
+
+
+def fitted(circuit: Circuit, path: str, array: np.ndarray) -> np.ndarray:
+    """Return one value for each element of the variable."""
     group, _, name = path.partition(".")
-    size = 1 if circuit.variable(path).scalar else len(circuit[group])
+    variable = circuit.variable(path)
+    size = 1 if variable.scalar else len(getattr(circuit[group], "synapses", circuit[group]))
     if array.ndim and array.size != size:
         raise InputError(f"{name} has {array.size} values, but {group} has {size} elements.")
-    return np.broadcast_to(array.ravel(), size)
+    return np.broadcast_to(array.ravel().astype(variable.dtype, copy=False), size)
 
 
 def _apply(function: Callable[[Circuit], Any], circuit: Circuit, description: Description) -> None:

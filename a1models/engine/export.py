@@ -1,14 +1,15 @@
 """Builds a circuit on the user's own device, in the state of time 0, for Brian2 to run."""
 
+from functools import partial
+
 import numpy as np
 from brian2 import Quantity, TimedArray, second
 
 from a1models.circuit import Circuit, starting_arrays
 from a1models.definition import Arrays, Description
-from a1models.engine.assembly import assemble, explained
+from a1models.engine.assembly import assemble, explained, set_arrays
 from a1models.engine.isolation import LOCK, numpy_state, own_random_state
 from a1models.engine.launcher import Launcher
-from a1models.engine.runtime import set_value
 from a1models.engine.simulator import BEFORE_TIME_ZERO, stream
 from a1models.engine.trials import Session
 from a1models.recording import Trace
@@ -26,7 +27,7 @@ def export(
     arrays = starting_arrays(description, network_seed)
     start = numpy_state(stream(network_seed, BEFORE_TIME_ZERO))
     with LOCK, own_random_state(start), explained(description):
-        circuit = assemble(description, traces, arrays, description.dt, set_value)
+        circuit = assemble(description, traces, description.dt, partial(set_arrays, arrays))
         for path, values in state.items():
             _restore(circuit, path, values)
         if sound is not None:

@@ -3,7 +3,7 @@
 import re
 import tempfile
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,8 +16,8 @@ from brian2.devices.cpp_standalone.codeobject import CPPStandaloneCodeObject
 
 from a1models.circuit import Circuit
 from a1models.definition import Arrays, Description
-from a1models.engine import fast_paths
-from a1models.engine.assembly import MODEL_CLOCK, assemble, explained, prepare
+from a1models.engine import event_paths, fast_paths, wiring
+from a1models.engine.assembly import MODEL_CLOCK, assemble, explained, fitted, prepare
 from a1models.engine.cache import digest
 from a1models.engine.compiler import Sources
 from a1models.engine.isolation import (
@@ -40,6 +40,7 @@ from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, stream
 from a1models.recording import Trace
 
 CPP = Path(__file__).parent / "cpp"
+LIBRARY = ("server.cpp", "pathway.cpp", "poisson.cpp", "memory.cpp")
 
 # The prelude and each file's own declarations stand in for these.
 REPLACED_INCLUDES = re.compile(
@@ -83,9 +84,12 @@ class Device(standalone.CPPStandaloneDevice):
     ) -> Any:  # fmt: skip
         keywords = dict(template_kwds or {})
         code = abstract_code.get(None, "")
-        template, more = fast_paths.choose(
-            template_name, code, variables, variable_indices, keywords
-        )
+        if template_name == "synapses":
+            template, more = event_paths.choose(code, variables, variable_indices)
+        else:
+            template, more = fast_paths.choose(
+                template_name, code, variables, variable_indices, keywords
+            )
         return super().code_object(
             owner, name, abstract_code, variables, template, variable_indices,
             template_kwds=keywords | more, **others,
@@ -108,11 +112,7 @@ def generate(
         swapped(cpp_prefs, "_compiler_supports_c99", True),  # or Brian2 would run the compiler
         explained(description),
     ):
-        circuit = assemble(
-            description, traces, arrays, dt,
-            assign=device.array_cache.__setitem__,  # so that a user's function can read them
-            after_assigning=lambda: device.insert_code("main", "a1::serve();  // takes the arrays"),
-        )  # fmt: skip
+        circuit = assemble(description, traces, dt, partial(_await_arrays, device, arrays))
         if any(isinstance(each, NetworkOperation) for each in circuit.network.sorted_objects):
             raise NotImplementedError("a network_operation is Python code. Use mode='runtime'.")
         random_start = any(draws_random_numbers(each) for each in device.code_objects.values())
@@ -122,6 +122,18 @@ def generate(
         seeded = has_drawn_since(start)
     numbers = {path: number for number, path in enumerate(exposed)}
     return Program(sources, layout, numbers, dict(device.static_arrays), random_start, seeded)
+
+
+def _await_arrays(device: Device, arrays: Arrays, circuit: Circuit) -> None:
+    """Pause the binary's set-up here, and let a user's function read what it will be given."""
+    connections, others = wiring.split(arrays)
+    for synapses in wiring.unconnected(circuit):
+        wiring.pretend_to_connect(
+            device, synapses, *connections.get(synapses.name, np.empty((2, 0)))
+        )
+    for path, array in others.items():
+        device.array_cache[circuit.variable(path)] = fitted(circuit, path, array)
+    device.insert_code("main", "a1::serve();  // takes the arrays")
 
 
 class Declaration(NamedTuple):
@@ -201,19 +213,22 @@ def _write(device: Device, circuit: Circuit, description: Description) -> tuple[
         CodeObject.templater.main.template.globals["program"] = main
         device.generate_main_source(writer)
         device.generate_codeobj_source(writer)
-        device.generate_synapses_classes_source(writer)
         device.copy_source_files(writer, name)
         headers = {
             path.relative_to(folder).as_posix(): path.read_text()
-            for path in [*folder.glob("brianlib/*.h"), folder / "synapses_classes.h"]
+            for path in [
+                folder / "brianlib" / name for name in ("common_math.h", "stdint_compat.h")
+            ]
         }
         units = {
-            path.name: _self_contained(path.read_text(), main.declarations)
+            path.name: event_paths.with_tabled_poisson(
+                _self_contained(path.read_text(), main.declarations)
+            )
             for path in sorted(folder.glob("code_objects/*.cpp"))
         }
         units["main.cpp"] = (folder / "main.cpp").read_text()
     headers |= {path.name: path.read_text() for path in CPP.glob("*.h")}
-    units["server.cpp"] = (CPP / "server.cpp").read_text()
+    units |= {name: (CPP / name).read_text() for name in LIBRARY}
     options = [code.compiler_kwds for code in device.code_objects.values()]
     return Sources.with_user_options(headers, units, options), list(main.exposed)
 

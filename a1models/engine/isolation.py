@@ -46,7 +46,6 @@ INTERNALS = {
         f"{STANDALONE}:CPPStandaloneDevice.copy_source_files",
         f"{STANDALONE}:CPPStandaloneDevice.generate_codeobj_source",
         f"{STANDALONE}:CPPStandaloneDevice.generate_main_source",
-        f"{STANDALONE}:CPPStandaloneDevice.generate_synapses_classes_source",
         f"{STANDALONE}:CPPStandaloneDevice.write_static_arrays",
     ],
 }

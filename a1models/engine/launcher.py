@@ -32,46 +32,49 @@ MANY_RUNS = ContextVar("many_runs", default=False)
 _programs: OrderedDict[Any, Program] = OrderedDict()
 
 
-def program_of(description: Description, traces: tuple[Trace, ...], network_seed: int) -> Program:
+def program_of(
+    description: Description, traces: tuple[Trace, ...], arrays: Arrays, network_seed: int
+) -> Program:
     """Return the generated code, which takes far longer to make than a short trial to run."""
-
-    def fresh() -> Program:
-        return generate(
-            description, traces, starting_arrays(description, network_seed), network_seed
-        )
-
     if description.has_user_code:
-        return fresh()
-    key = (description.definition.build, _shape_of(description), traces, fast_paths.enabled())
-    if key not in _programs:
-        with LOCK:
-            if key not in _programs:
-                _programs[key] = fresh()
-                if len(_programs) > PROGRAMS_KEPT:
-                    _programs.popitem(last=False)
-    return _programs[key]
+        return generate(description, traces, arrays, network_seed)
+    recorded = [np.shape(arrays.get(f"{trace.group}.i")) for trace in traces]
+    key = (
+        description.definition.build,
+        _shape_of(description),
+        traces,
+        *recorded,
+        fast_paths.enabled(),
+    )
+    with LOCK:
+        if key not in _programs:
+            _programs[key] = generate(description, traces, arrays, network_seed)
+            if len(_programs) > PROGRAMS_KEPT:
+                _programs.popitem(last=False)
+        return _programs[key]
 
 
 def _shape_of(description: Description) -> str:
     """Describe all that the code depends on: the parameters' kinds, but few of their values."""
-    added = description.values.keys() - description.definition.parameters.keys()
-    values = sorted((name, description.values[name]) for name in added)
+    values = sorted(description.added.items())
     kinds = [(name, type(value), np.shape(value), get_dimensions(value)) for name, value in values]
-    return repr((description.parts, description.structure, description.definition.rates, kinds))
+    return repr(
+        (description.built_parts, description.structure, description.definition.rates, kinds)
+    )
 
 
 def check(description: Description) -> None:
     """Raise what building would: unknown names, wrong units, bad syntax. Compiles nothing."""
     if description.missing_functions:
         return  # the check comes when the last one is put back
-    network_seed = description.network_seed(0)
+    seed = description.network_seed(0)
+    # Drawing a large network is slow, and only a user's functions and arrays need it here.
+    needed = description.has_user_code or any(np.ndim(v) for v in description.added.values())
     try:
-        program_of(description, (), network_seed)
+        program_of(description, (), starting_arrays(description, seed) if needed else {}, seed)
     except UnsupportedError:
         try:
-            RuntimeSimulator(
-                description, (), starting_arrays(description, network_seed), network_seed
-            )
+            RuntimeSimulator(description, (), starting_arrays(description, seed), seed)
         except UnsupportedError as error:
             raise InputError(str(error)) from error
 
@@ -91,11 +94,12 @@ class Launcher:
             )
         self.description, self.traces, self.mode = description, traces, mode
         self._seed = description.network_seed(seed)
+        self._arrays = starting_arrays(description, self._seed)
         if mode == "runtime":
             return
         try:
             self._toolchain = toolchain.find()
-            self._program = program_of(description, traces, self._seed)
+            self._program = program_of(description, traces, self._arrays, self._seed)
         except UnsupportedError as error:
             if mode == "standalone":
                 raise
@@ -114,7 +118,7 @@ class Launcher:
         compiling = Build(program.sources, self._toolchain).seconds_needed()
         if compiling == 0:
             return False
-        arrays = starting_arrays(self.description, self._seed)
+        arrays = self._arrays
         try:
             simulator = RuntimeSimulator(self.description, self.traces, arrays, self._seed)
         except UnsupportedError:
@@ -123,15 +127,20 @@ class Launcher:
             steps += self.description.settling_steps
         return steps * simulator.cost_of_a_step() < compiling
 
+    def arrays(self, network_seed: int) -> Arrays:
+        if network_seed == self._seed:
+            return self._arrays
+        return starting_arrays(self.description, network_seed)
+
     def launch(self, arrays: Arrays, network_seed: int) -> Simulator:
         if self.mode == "runtime":
             return RuntimeSimulator(self.description, self.traces, arrays, network_seed)
         program = self._program
-        # A user's function may also have read an array that the seed gave, and built it in.
-        if self.description.has_user_code and network_seed != self._seed:
-            first = starting_arrays(self.description, self._seed)
-            if program.seeded or digest(first) != digest(arrays):
-                program = program_of(self.description, self.traces, network_seed)
+        # Building may have read the arrays that the first seed gave, or drawn from that seed.
+        if network_seed != self._seed and (
+            program.seeded or digest(arrays) != digest(self._arrays)
+        ):
+            program = program_of(self.description, self.traces, arrays, network_seed)
         arrays = arrays | {f"{MODEL_CLOCK}.dt": np.array([self.description.dt])}
         build = Build(program.sources, self._toolchain)
         return StandaloneSimulator(program, build, arrays, network_seed)

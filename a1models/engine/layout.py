@@ -30,6 +30,13 @@ class Monitor(NamedTuple):
     indices: np.ndarray | None  # None for spikes
 
 
+class Projection(NamedTuple):
+    sources: int
+    targets: int
+    arrays: tuple[str, ...]
+    """Those with one element per synapse."""
+
+
 @dataclass(frozen=True)
 class Layout:
     dtypes: dict[str, np.dtype]
@@ -42,6 +49,7 @@ class Layout:
     clocks: dict[str, float]
     sizes: dict[str, int]
     """The number of neurons in each group whose spikes are recorded."""
+    synapses: dict[str, Projection]
     noisy: bool
     """Whether stepping draws random numbers."""
 
@@ -59,7 +67,9 @@ def variables_of(circuit: Circuit) -> dict[str, Any]:
 
 
 def _belongs(variable: Any, owner: str, key: str) -> bool:
-    return variable.name == key and variable.owner.name == owner
+    # Brian2 counts a pathway's delays as its Synapses', where those of pre and post share a name.
+    is_delay = key == "delay" and owner.startswith(f"{variable.owner.name}_")
+    return variable.name == key and (variable.owner.name == owner or is_delay)
 
 
 def pathways_of(circuit: Circuit) -> dict[str, Any]:
@@ -100,8 +110,15 @@ def describe(circuit: Circuit) -> Layout:
         monitors=tuple(_monitor(each) for each in monitors),
         clocks=clocks,
         sizes={e.source.name: len(e.source) for e in monitors if isinstance(e, EventMonitor)},
+        synapses={e.name: _projection(e, variables) for e in objects if isinstance(e, Synapses)},
         noisy=any(draws_random_numbers(code) for each in objects for code in each.code_objects),
     )
+
+
+def _projection(synapses: Synapses, variables: dict[str, Any]) -> Projection:
+    own = [path for path, each in variables.items() if each in synapses._registered_variables]
+    ends = [getattr(each, "stop", 0) for each in (synapses.source, synapses.target)]
+    return Projection(ends[0], ends[1], tuple(own))
 
 
 def _monitor(monitor: Any) -> Monitor:

@@ -1,6 +1,7 @@
 """The runtime engine: Brian2's NumPy code, which needs no compiler."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import brian2
@@ -10,24 +11,26 @@ from brian2.core.variables import Constant, DynamicArrayVariable
 from brian2.devices.device import RuntimeDevice
 
 from a1models.definition import Arrays, Description
-from a1models.engine.assembly import MODEL_CLOCK, assemble, explained, prepare
+from a1models.engine.assembly import MODEL_CLOCK, assemble, explained, prepare, set_arrays
 from a1models.engine.cache import digest
 from a1models.engine.isolation import has_drawn_since, isolated, numpy_state, own_random_state
 from a1models.engine.layout import MONITORS, describe, pathways_of, variables_of
-from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, Chunk, Simulator, stream
+from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, Chunk, Simulator, is_large, stream
 from a1models.recording import Trace
 
 
 class RuntimeSimulator(Simulator):
-    chunk_steps = 2_000
-
     def __init__(
         self, description: Description, traces: tuple[Trace, ...], arrays: Arrays, network_seed: int
     ) -> None:
         self._device = RuntimeDevice()
+        self.is_large = is_large(arrays)
+        self.chunk_steps = 100 if self.is_large else 2_000
         start = numpy_state(stream(network_seed, BEFORE_TIME_ZERO))
         with isolated(self._device), own_random_state(start), explained(description):
-            self._circuit = assemble(description, traces, arrays, description.dt, set_value)
+            self._circuit = assemble(
+                description, traces, description.dt, partial(set_arrays, arrays)
+            )
             prepare(self._circuit, description)
             self.layout = describe(self._circuit)
             self._random: Any = np.random.get_state()
@@ -83,7 +86,9 @@ class RuntimeSimulator(Simulator):
                 words, (position, has_spare, spare) = array[:-3].astype(np.uint32), array[-3:]
                 self._random = ("MT19937", words, int(position), int(has_spare), spare)
             elif path in self._pathways:
-                self._pathways[path].queue._restore_from_full_state((0, _bins(array)))
+                queue, bins = self._pathways[path].queue, _bins(array)
+                missing = len(queue._full_state()[1]) - len(bins)  # if delays have grown
+                queue._restore_from_full_state((0, bins + [[]] * missing))
             else:
                 self._variables[path].get_value()[:] = array
 
@@ -132,10 +137,6 @@ class RuntimeSimulator(Simulator):
 
 
 BUILT_IN = list(DEFAULT_FUNCTIONS.values())
-
-
-def set_value(variable: Any, values: np.ndarray) -> None:
-    variable.set_value(values)
 
 
 class _Ticker:

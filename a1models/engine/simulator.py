@@ -15,6 +15,10 @@ BEFORE_TIME_ZERO, TRIAL = 0, 1
 """The two independent streams of random numbers that a seed gives."""
 
 
+def is_large(arrays: Arrays) -> bool:
+    return sum(array.size for path, array in arrays.items() if path.endswith(".i")) > 1_000_000
+
+
 def stream(seed: int, purpose: int) -> np.random.SeedSequence:
     return np.random.SeedSequence([purpose, seed])
 
@@ -47,6 +51,8 @@ class Simulator(ABC):
     """Digest of the code and of the data built into it; None if that cannot be known."""
     random_start: bool
     """Whether building the circuit drew random numbers."""
+    is_large: bool
+    """Whether it has so many synapses that their state is read at checkpoints only."""
     chunk_steps: int
     """How many steps to take at once: enough to be efficient, few enough to show progress."""
 
@@ -72,6 +78,14 @@ class Simulator(ABC):
     def state(self) -> Arrays:
         """Return all that the future depends on, apart from constants and the input."""
         return self.get([*self.layout.state, *self.layout.queues, RANDOM])
+
+    def watched(self) -> Arrays:
+        """Return the whole state, or if that is slow to read, the part outside the synapses."""
+        if not self.is_large:
+            return self.state()
+        return self.get(
+            p for p in self.layout.state if p.partition(".")[0] not in self.layout.synapses
+        )
 
     def take_recordings(self) -> Arrays:
         """Return what the monitors hold, and empty them."""

@@ -11,22 +11,23 @@ import numpy as np
 
 from a1models.circuit import CONSTANTS
 from a1models.definition import Arrays
+from a1models.engine import wiring
 from a1models.engine.cache import digest
 from a1models.engine.compiler import Build
 from a1models.engine.generation import Program
-from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, Chunk, Simulator, stream
+from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, Chunk, Simulator, is_large, stream
 from a1models.errors import SimulationError
 
-SET, GET, SPIKES, ADVANCE, GO_ON = range(5)
+SET, GET, RESIZE, SPIKES, ADVANCE, GO_ON = range(6)
 REQUEST = struct.Struct("4q")  # kind, two arguments, and the bytes that follow
 NOTHING = np.empty(0)
 
 
 class StandaloneSimulator(Simulator):
-    chunk_steps = 5_000
-
     def __init__(self, program: Program, build: Build, arrays: Arrays, network_seed: int) -> None:
         self.layout = program.layout
+        self.is_large = is_large(arrays)
+        self.chunk_steps = 1_000 if self.is_large else 5_000
         self.identity = digest(program.identity, build.key)
         self.random_start = program.random_start or program.seeded
         self._numbers = program.numbers
@@ -37,7 +38,7 @@ class StandaloneSimulator(Simulator):
         self._messages = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
         self._process = subprocess.Popen(
             [build.binary()], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._messages,
-            bufsize=1 << 16,
+            bufsize=1 << 16, start_new_session=True,  # Ctrl-C is for Python, which may want a checkpoint
         )  # fmt: skip
         self._requests = cast(IO[bytes], self._process.stdin)
         self._replies = self._process.stdout
@@ -55,6 +56,12 @@ class StandaloneSimulator(Simulator):
             for name, array in program.static_arrays.items():
                 self._send(SET, self._numbers[name], payload=array)
             self._send(GO_ON)
+            connections, arrays = wiring.split(arrays)
+            for name, (pre, post) in connections.items():
+                sources, targets, per_synapse = self.layout.synapses[name]
+                for path in per_synapse:
+                    self._send(RESIZE, self._numbers[path], len(pre))
+                self.set(wiring.bookkeeping(name, pre, post, sources, targets))
             sizes = {path: array.size for path, array in self.get(_single(arrays)).items()}
             self.set({p: np.broadcast_to(a, sizes.get(p, a.shape)) for p, a in arrays.items()})
             self._send(GO_ON)

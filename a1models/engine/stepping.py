@@ -21,15 +21,17 @@ def chunks(
     chunk_steps: int | None = None,
 ) -> Iterator[int]:
     """Take `steps`, yielding the step reached after each chunk. Settling has no seed."""
-    before = simulator.state()
+    before = simulator.watched()
     length = chunk_steps or simulator.chunk_steps
     for start in steps[::length]:
         chunk = _chunk(description, sound, seed, start, min(length, steps.stop - start))
         simulator.advance(chunk)
-        after = simulator.state()
+        after = simulator.watched()
         if not_finite(simulator, after):
             raise _divergence(simulator, before, chunk, description.dt)
         before = after
+        if simulator.is_large and start + length >= steps.stop:
+            check_state(simulator, simulator.state(), steps.stop * description.dt)
         yield start + chunk.steps
 
 
@@ -46,12 +48,22 @@ def _chunk(
 
 
 def not_finite(simulator: Simulator, state: Arrays) -> list[str]:
-    return [path for path in simulator.layout.state if not np.isfinite(state[path]).all()]
+    return [p for p in simulator.layout.state if p in state and not np.isfinite(state[p]).all()]
+
+
+def check_state(simulator: Simulator, state: Arrays, time: float) -> None:
+    if bad := not_finite(simulator, state):
+        raise diverged(bad[0], state[bad[0]], time, "by")
 
 
 def _divergence(simulator: Simulator, before: Arrays, chunk: Chunk, dt: float) -> SimulationError:
     """Replay the chunk to find the first bad step, before the fault has spread to all variables."""
     good, bad, state = 0, chunk.steps, simulator.state()
+    if simulator.is_large:  # `before` is not the whole state
+        paths = not_finite(simulator, state)
+        error = diverged(paths[0], state[paths[0]], (chunk.first_step + bad) * dt, "by")
+        also = f" Also not finite: {', '.join(paths[1:])}." if paths[1:] else ""
+        return SimulationError(f"{error}{also}")
     while bad - good > 1:
         middle = (good + bad) // 2
         simulator.set(before)
@@ -66,11 +78,11 @@ def _divergence(simulator: Simulator, before: Arrays, chunk: Chunk, dt: float) -
     return diverged(path, state[path], (chunk.first_step + bad) * dt)
 
 
-def diverged(path: str, values: np.ndarray, time: float) -> SimulationError:
+def diverged(path: str, values: np.ndarray, time: float, when: str = "at") -> SimulationError:
     group, _, variable = path.partition(".")
     kind = "NaN" if np.isnan(values).any() else "infinite"
     settling = ", while the network settled before time 0" if time < 0 else ""
     return SimulationError(
-        f"The variable {variable} of {group} became {kind} at t = {time:.9g} s{settling}. "
+        f"The variable {variable} of {group} became {kind} {when} t = {time:.9g} s{settling}. "
         "The time step may be too long: use a smaller dt, or check the equations and parameters."
     )

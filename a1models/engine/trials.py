@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from a1models.circuit import starting_arrays
 from a1models.definition import Arrays, Description
 from a1models.engine.assembly import MODEL_CLOCK, RECORDING_CLOCK
 from a1models.engine.cache import digest
@@ -46,19 +45,22 @@ class Session:
         if hasattr(self, "simulator"):
             self.simulator.close()
 
-    def go_to_time_zero(self, seed: int) -> None:
+    def go_to_time_zero(self, seed: int, *, again_later: bool = False) -> None:
         """Bring the simulator to the settled state, with the random numbers of this trial."""
         network_seed = self.description.network_seed(seed)
         if self._start is None or self._start[0] != network_seed:
-            arrays = starting_arrays(self.description, network_seed)
+            arrays = self.launcher.arrays(network_seed)
             if not self._serves(arrays):
                 self.launch(arrays, network_seed)
                 settle(self.simulator, self.description, arrays, network_seed)
-                self._start, self._rest = (network_seed, digest(arrays)), None
-        if self._rest is None:
-            self._rest = self.simulator.state()
-        else:
+                self._start, self._rest = (
+                    (network_seed, digest(arrays)) if again_later else None,
+                    None,
+                )
+        if self._rest is not None:
             self.simulator.set(self._rest)
+        elif again_later:
+            self._rest = self.simulator.state()
         self.simulator.seed(stream(seed, TRIAL))
 
     def _serves(self, arrays: Arrays) -> bool:

@@ -15,11 +15,15 @@
 #include <vector>
 
 #include "brianlib/common_math.h"
-#include "synapses_classes.h"
+#include "brianlib/stdint_compat.h"
 
 #include "blocks.h"
+#include "pathway.h"
+#include "poisson.h"
 #include "random_generator.h"
 #include "server.h"
 #include "vector_math.h"
+
+using namespace std;  // as Brian2's generated code expects
 
 #endif

@@ -3,30 +3,22 @@
 #include <cstdio>
 #include <cstring>
 #include <functional>
-#include <new>
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
 #endif
-
-// Aligned arrays are faster, and vectorised loops then round alike in every launch.
-void* operator new[](size_t bytes) {
-    void* memory;
-    if (posix_memalign(&memory, 64, bytes ? bytes : 1)) throw std::bad_alloc();
-    return memory;
-}
-void operator delete[](void* memory) noexcept { free(memory); }
 
 brian::RandomGenerator brian::_random_generators[1];
 
 namespace a1 {
 namespace {
 
-enum Request : int64_t { SET, GET, SPIKES, ADVANCE, GO_ON };
+enum Request : int64_t { SET, GET, RESIZE, SPIKES, ADVANCE, GO_ON };
 
 struct Array {
     std::function<void(size_t bytes)> receive;
     std::function<void()> send;
+    std::function<void(size_t elements)> resize = [](size_t) { fail("an array cannot be resized"); };
 };
 
 struct Clock {
@@ -56,11 +48,6 @@ int spike_sources;
 std::vector<Spike> spikes;
 FILE* replies;
 pid_t parent;
-
-[[noreturn]] void fail(const char* reason) {
-    fprintf(stderr, "%s\n", reason);
-    _exit(1);
-}
 
 void read_bytes(void* data, size_t bytes) {
     if (fread(data, 1, bytes, stdin) != bytes) _exit(0);  // Python has closed the pipe, or died
@@ -137,6 +124,11 @@ void advance(int64_t first_step, int64_t steps, const std::vector<double>& drive
 
 }  // namespace
 
+void fail(const char* reason) {
+    fprintf(stderr, "%s\n", reason);
+    _exit(1);
+}
+
 void start() {
     parent = getppid();
     // What a user's C++ function prints must not mix with the replies.
@@ -158,7 +150,8 @@ void expose(void* data, size_t size) {
 template <class T>
 void expose(std::vector<T>& values) {
     auto receive = [&](size_t bytes) { receive_vector(values, bytes); };
-    arrays.push_back({receive, [&] { send_vector(values); }});
+    auto resize = [&](size_t elements) { values.resize(elements); };
+    arrays.push_back({receive, [&] { send_vector(values); }, resize});
 }
 
 template void expose(std::vector<double>&);
@@ -167,29 +160,13 @@ template void expose(std::vector<int32_t>&);
 template void expose(std::vector<int64_t>&);
 template void expose(std::vector<char>&);
 
-// Spikes in transit, from the present bin on: each bin's length, then its synapses.
 void expose(SynapticPathway& pathway) {
-    CSpikeQueue* queue = pathway.queue[0];
-    auto receive = [=](size_t bytes) {
-        std::vector<int32_t> flat;
-        receive_vector(flat, bytes);
-        const size_t needed = queue->queue.size();
-        queue->queue.clear();
-        queue->offset = 0;
-        for (auto at = flat.begin(); at < flat.end(); at += 1 + *at)
-            queue->queue.emplace_back(at + 1, at + 1 + *at);
-        queue->expand(needed);
+    auto receive = [&](size_t bytes) {
+        std::vector<int32_t> contents;
+        receive_vector(contents, bytes);
+        pathway.restore(contents);
     };
-    auto send = [=] {
-        std::vector<int32_t> flat;
-        for (size_t ahead = 0; ahead < queue->queue.size(); ahead++) {
-            const auto& bin = queue->queue[(queue->offset + ahead) % queue->queue.size()];
-            flat.push_back(bin.size());
-            flat.insert(flat.end(), bin.begin(), bin.end());
-        }
-        send_vector(flat);
-    };
-    arrays.push_back({receive, send});
+    arrays.push_back({receive, [&] { send_vector(pathway.contents()); }});
 }
 
 void add_clock(double* t, int64_t* timestep, double* dt) { clocks.push_back({t, timestep, dt}); }
@@ -216,6 +193,7 @@ void serve() {
         switch (request.kind) {
             case SET: arrays.at(request.first).receive(request.bytes); break;
             case GET: arrays.at(request.first).send(); break;
+            case RESIZE: arrays.at(request.first).resize(request.second); break;
             case SPIKES: receive_vector(spikes, request.bytes); break;
             case ADVANCE:
                 receive_vector(drive, request.bytes);

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "synapses_classes.h"
+#include "pathway.h"
 
 namespace a1 {
 
@@ -19,6 +19,7 @@ struct Samples : std::vector<T> {
 };
 
 void start();
+[[noreturn]] void fail(const char* reason);
 
 // Requests name an array by the order in which it was exposed.
 void expose(void* data, size_t bytes);

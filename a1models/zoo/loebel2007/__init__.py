@@ -13,6 +13,7 @@ DEFINITION = Definition(
     arrays=circuit.arrays,
     after_settling=circuit.close_gate,
     check=circuit.check,
+    footprint=circuit.footprint,
     input_stage=SensoryInput,
     rates={"excitatory": "columns.mean_E", "inhibitory": "columns.mean_I"},
 )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from a1models.circuit import Circuit
-from a1models.definition import Arrays, Values
+from a1models.definition import Arrays, Footprint, Values
 from a1models.errors import InputError
 from a1models.hearing import check_frequency_range
 
@@ -71,6 +71,12 @@ def close_gate(values: Values, rest: Arrays) -> Arrays:
     """Decide which neurons receive sensory input: with the gate, those active at rest."""
     active = rest["excitatory.E"] > float(values["E_active"])
     return {"excitatory.responsive": active | (not values["gate"])}
+
+
+def footprint(values: Values) -> Footprint:
+    """Count a few dozen numbers per neuron, over both processes, and some per pair of columns."""
+    P = values["P"]
+    return Footprint(memory=200 * P * (values["N_E"] + values["N_I"]) + 100 * P**2)
 
 
 def check(values: Values) -> None:

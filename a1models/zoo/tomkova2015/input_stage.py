@@ -1,0 +1,54 @@
+"""The probability with which the thalamus stimulates each band (section 2.3)."""
+
+from functools import cached_property
+
+import numpy as np
+from brian2 import Hz, ms
+
+from a1models import hearing
+from a1models.definition import InputStage
+from a1models.sounds import Noise, Sequence, Sound, Tone, warn_if_outside
+
+
+class ThalamicInput(InputStage):
+    variable = "bands.p"
+    place_name = "band"
+    strength_name = "probability"
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        return np.arange(1, self.values["N_bands"] + 1)
+
+    @cached_property
+    def frequencies(self) -> np.ndarray:
+        return hearing.best_frequencies(
+            self.values["f_min"], self.values["f_max"], len(self.places)
+        )
+
+    def check(self, sound: Sound) -> None:
+        hearing.check_place_tones(sound, self.place_name, self.places, 0.5, strongest=1)
+        if sound.is_acoustic:
+            warn_if_outside(sound, float(self.values["f_min"]), float(self.values["f_max"]))
+
+    def drive(self, sound: Sound, first_step: int, steps: int) -> np.ndarray:
+        dt = float(self.values["dt"])
+        drive = np.zeros((steps, len(self.places)))
+        if sound.is_acoustic:
+            heard = hearing.hear(sound, self.frequencies, first_step, steps, dt)
+            above_floor = np.maximum(heard.level - self.values["level_floor"], 0)
+            drive += (heard.share * self.values["level_gain"] * above_floor)[heard.frame_of_step]
+        for rows, tone in hearing.place_tones(sound, first_step, steps, dt):
+            below, beyond = divmod(tone.place - 1, 1)  # a tone between two bands is shared
+            drive[rows, int(below)] += (1 - beyond) * tone.strength
+            if beyond:
+                drive[rows, int(below) + 1] += beyond * tone.strength
+        return np.minimum(drive, 1)
+
+    def demonstration(self) -> Sound:
+        """Three rising tones and a burst of noise, once the network's start-up burst has passed."""
+        chosen = (self.frequencies[int(where * len(self.places))] * Hz for where in (0.2, 0.5, 0.8))
+        sounds = [
+            *(Tone(each, 70, duration=100 * ms) for each in chosen),
+            Noise(60, duration=100 * ms),
+        ]
+        return Sequence(sounds, gap=150 * ms).shift(500 * ms)
