@@ -1,0 +1,147 @@
+"""From a grid and seeds to checked trials."""
+
+import inspect
+import traceback
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import cloudpickle
+import numpy as np
+import pandas as pd
+from brian2 import Quantity
+
+from a1models.errors import A1Error, InputError, unknown_name
+from a1models.model import Model
+from a1models.parameters import function_name, show
+from a1models.running import checked_seed, preferring_standalone
+
+Protocol = Callable[..., pd.DataFrame]
+"""A function `(model, *, seed, **options)` that returns a tidy table."""
+
+
+class Failure(NamedTuple):
+    """An exception as text, which any executor can carry home."""
+
+    error: str
+    traceback: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        kind = "" if isinstance(error, A1Error) else f"{type(error).__name__}: "
+        return cls(kind + " ".join(str(error).split()), "".join(traceback.format_exception(error)))
+
+
+@dataclass(frozen=True)
+class Call:
+    """One trial: a protocol with all its arguments."""
+
+    protocol: Protocol
+    model: Model
+    options: Mapping[str, Any]
+    seed: int
+    point: Mapping[str, Any]
+    """The grid's values or labels, by key."""
+
+    def run(self) -> pd.DataFrame | Failure:
+        try:
+            with preferring_standalone():
+                table = self.protocol(self.model, seed=self.seed, **self.options)
+            if not isinstance(table, pd.DataFrame):
+                raise InputError(f"A protocol must return a DataFrame; got {type(table).__name__}.")
+        except Exception as error:
+            return Failure.of(error)
+        return table
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        """The values of the columns that the sweep adds."""
+        return {key: _cell(value) for key, value in self.point.items()} | {"seed": self.seed}
+
+    def __str__(self) -> str:
+        named = {**self.point, "seed": self.seed}
+        return ", ".join(f"{key}={show(value)}" for key, value in named.items())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Plain pickle would refuse a lambda, and lose a notebook's function in another process.
+        return _unpickled, (cloudpickle.dumps(vars(self)),)
+
+
+def _unpickled(fields: bytes) -> Call:
+    return Call(**cloudpickle.loads(fields))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, Quantity) and value.ndim == 0:
+        return float(value)
+    if value is None or np.isscalar(value):
+        return value
+    return str(np.asarray(value).tolist()) if np.ndim(value) == 1 else show(value)
+
+
+def plan(
+    protocol: Protocol,
+    model: Model,
+    grid: Mapping[str, Any],
+    seeds: Iterable[int] | int,
+    options: Mapping[str, Any],
+) -> list[Call]:
+    """Return the trials in the table's order, or refuse the arguments before anything runs."""
+    if not callable(protocol) or not isinstance(model, Model):
+        raise InputError("Give a protocol, then a model, as in sweep(tuning_curve, a1.load(...)).")
+    if not isinstance(grid, Mapping) or "seed" in grid:
+        raise InputError("grid must be a dict such as {'U': [0.4, 0.5]}; seeds go in seeds=.")
+    seeds = list(seeds) if isinstance(seeds, Iterable) else [seeds]
+    if not seeds or None in seeds:
+        raise InputError("seeds must hold whole numbers, such as range(10).")
+    seeds = [checked_seed(seed) for seed in seeds]
+    calls = []
+    for values in product(*(_axis(key, values) for key, values in grid.items())):
+        point = dict(zip(grid, values, strict=True))
+        varied, settings = _apply(point, grid, model, protocol)
+        _check_options(protocol, settings := {**options, **settings}, model)
+        calls += [Call(protocol, varied, settings, seed, point) for seed in seeds]
+    return calls
+
+
+def _axis(key: str, values: Any) -> list[Any]:
+    single = isinstance(values, str) or not np.iterable(values)
+    if single or not (values := list(values)):
+        raise InputError(f"grid[{key!r}] must be a list of one or more values; got {values!r}.")
+    return values
+
+
+def _apply(
+    point: Mapping[str, Any], grid: Mapping[str, Any], model: Model, protocol: Protocol
+) -> tuple[Model, dict[str, Any]]:
+    """Return the model and the options at one point of the grid."""
+    settings: dict[str, Any] = {}
+    for key, value in point.items():
+        condition = grid[key][value] if isinstance(grid[key], Mapping) else {key: value}
+        if isinstance(condition, Mapping):
+            settings |= condition
+            continue
+        model = condition(model) if callable(condition) else condition
+        if not isinstance(model, Model):
+            raise InputError(
+                f"The condition {value!r} must be a dict of values, a model, or a function "
+                "that returns a model."
+            )
+    changes = {name: settings.pop(name) for name in list(settings) if name in model.values}
+    for name in changes.keys() & inspect.signature(protocol).parameters.keys():
+        raise InputError(f"{name!r} is both a parameter and an option; rename the option.")
+    return model.with_parameters(**changes) if changes else model, settings
+
+
+def _check_options(protocol: Protocol, options: Mapping[str, Any], model: Model) -> None:
+    signature = inspect.signature(protocol)
+    if not any(each.kind is each.VAR_KEYWORD for each in signature.parameters.values()):
+        for name in options.keys() - signature.parameters.keys() - model.values.keys():
+            raise unknown_name("parameter or option", name, [*model.values, *signature.parameters])
+    try:
+        signature.bind(model, seed=0, **options)
+    except TypeError as error:
+        raise InputError(
+            f"Cannot call {function_name(protocol)} as (model, *, seed, **options): {error}."
+        ) from None

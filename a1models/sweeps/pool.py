@@ -1,0 +1,42 @@
+"""The default executor: local processes that need no `if __name__ == "__main__"`."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from typing import Any
+
+import loky
+
+IDLE_LIFE = 30  # seconds for which workers wait for the next sweep
+ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def cores() -> int:
+    """Count those that this process may use, which a container or a scheduler can limit."""
+    return loky.cpu_count()
+
+
+def local_pool(jobs: int) -> Any:
+    """Return the last sweep's workers, unless the surroundings that they copied have changed."""
+    inherited = {n: v for n, v in os.environ.items() if n.startswith(("A1MODELS_", "CXX", "PATH"))}
+    return loky.get_reusable_executor(
+        jobs,
+        timeout=IDLE_LIFE,
+        initializer=_start_worker,
+        initargs=(os.getpid(), os.path.realpath("."), tuple(sys.path)),
+        env=inherited | dict.fromkeys(ONE_THREAD, "1") | {"A1MODELS_PROGRESS": "0"},
+    )
+
+
+def _start_worker(parent: int, *surroundings: object) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C for all
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    """Leave when the parent is killed, rather than work on for nobody."""
+    while os.name != "posix" or os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)

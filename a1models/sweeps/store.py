@@ -1,0 +1,113 @@
+"""Finished trials on disk, each named by a digest of all that it depends on."""
+
+import inspect
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from brian2 import get_dimensions
+
+from a1models import model_files
+from a1models.definition import is_number
+from a1models.engine.cache import digest
+from a1models.errors import OutputExistsError
+from a1models.files import atomic, read_json, write_json
+from a1models.model import Model
+from a1models.parameters import function_name
+from a1models.sweeps.planning import Call, Protocol
+
+MANIFEST = "sweep.json"
+FORMAT_VERSION = 1
+
+
+class Store:
+    """A folder of one protocol's trials on one model. Its grid and seeds may grow."""
+
+    def __init__(
+        self,
+        folder: Path,
+        protocol: Protocol,
+        model: Model,
+        options: Mapping[str, Any],
+        overwrite: bool = False,
+    ) -> None:
+        self.folder = folder
+        parts = {"protocol": protocol, "model": model, "options": options}
+        identity = {name: fingerprint(part) for name, part in parts.items()}
+        check_ours(folder, MANIFEST)
+        if overwrite:
+            for path in folder.glob("trial-*.parquet"):
+                path.unlink()
+        elif (folder / MANIFEST).exists():
+            stored = read_json(folder / MANIFEST, "sweep", FORMAT_VERSION)
+            for name in (name for name in identity if stored.get(name) != identity[name]):
+                raise OutputExistsError(
+                    f"{folder} holds trials that differ in their {name}. Choose another folder, "
+                    "or pass overwrite=True."
+                )
+        folder.mkdir(parents=True, exist_ok=True)
+        write_json(folder / MANIFEST, "sweep", FORMAT_VERSION, identity)
+
+    def _path(self, call: Call) -> Path:
+        return self.folder / f"trial-{fingerprint([call.model, call.options, call.seed])}.parquet"
+
+    def read(self, call: Call) -> pd.DataFrame | None:
+        """Return a trial's table, or None if it is missing or damaged."""
+        with suppress(OSError, ValueError):
+            return pd.read_parquet(self._path(call))
+        return None
+
+    def write(self, call: Call, table: pd.DataFrame) -> None:
+        with atomic(self._path(call)) as path:
+            table.to_parquet(path)
+
+
+def check_ours(folder: Path, manifest: str) -> None:
+    """Refuse a folder that holds the user's own files."""
+    if folder.exists() and not folder.is_dir():
+        raise OutputExistsError(f"{folder} is a file. Choose another name for the folder.")
+    if any(folder.glob("[!.]*")) and not (folder / manifest).exists():
+        raise OutputExistsError(f"{folder} exists and holds other files. Choose a new folder.")
+
+
+def fingerprint(value: Any) -> str:
+    """Return a digest that is the same in every process. A function counts by its own text."""
+    if isinstance(value, Model):
+        edits = [*value._description.functions, *filter(inspect.isfunction, value.values.values())]
+        return digest(repr(model_files.to_json(value._description)), fingerprint(edits))
+    if isinstance(value, Mapping):
+        return digest({str(key): fingerprint(each) for key, each in value.items()})
+    if isinstance(value, list | tuple | range):
+        return digest(*map(fingerprint, value))
+    if isinstance(value, set | frozenset):
+        return digest(*sorted(map(fingerprint, value)))
+    if isinstance(value, np.ndarray):
+        return digest(np.asarray(value).tolist(), get_dimensions(value))
+    if isinstance(value, pd.DataFrame | pd.Series):
+        return digest(value.to_csv())
+    if isinstance(value, partial):
+        return fingerprint([value.func, value.args, value.keywords])
+    if inspect.isfunction(value):
+        return _function_fingerprint(value)
+    if hasattr(value, "__dict__") and not callable(value) and " at 0x" in repr(value):
+        return fingerprint([type(value).__name__, vars(value)])
+    return digest(function_name(value) if callable(value) else value)
+
+
+def _function_fingerprint(function: Any) -> str:
+    try:
+        text = inspect.getsource(function)
+    except OSError:  # typed at a prompt
+        code = function.__code__
+        text = repr((code.co_code, code.co_names, list(filter(_is_plain, code.co_consts))))
+    around = inspect.getclosurevars(function)
+    constants = {n: v for n, v in {**around.globals, **around.nonlocals}.items() if _is_plain(v)}
+    return fingerprint([function.__qualname__, text, constants])
+
+
+def _is_plain(value: Any) -> bool:
+    return isinstance(value, str) or is_number(value)
