@@ -1,0 +1,94 @@
+"""A paper's experiments, figures and claims, and how to find them by the model's name."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from importlib import import_module
+from importlib.util import find_spec
+
+from matplotlib.figure import Figure
+
+from a1models.errors import InputError, unknown_name
+from a1models.figures.claims import Claim
+from a1models.figures.experiments import Experiment, Procedure, at_scale
+
+
+@dataclass(frozen=True)
+class PaperFigure:
+    """One section of the report."""
+
+    id: str
+    title: str
+    """Begins with the paper's number, as in "Soni et al., figure 2: a population spike"."""
+    tables: Sequence[str]
+    draw: Callable[..., Figure] | None
+    """Takes the tables in order. It is called within `a1models.style.style()`."""
+    _: KW_ONLY
+    method: str = ""
+    claims: Sequence[Claim] = ()
+    files: Mapping[str, Callable[..., None]] = field(default_factory=dict)
+    """By file name, functions `(path, *tables)` that write more, such as a GIF."""
+
+    def __post_init__(self) -> None:
+        claims = [replace(each, tables=each.tables or self.tables) for each in self.claims]
+        object.__setattr__(self, "claims", claims)
+
+    def tables_used(self, scale: str | None = None) -> list[str]:
+        """Name those of the figure and its claims; given a scale, of the claims tested there."""
+        claims = [each for each in self.claims if not (scale and at_scale(each.not_run, scale))]
+        names = [*self.tables, *(name for claim in claims for name in claim.tables)]
+        names += [name for claim in claims for other in claim.alternatives for name in other.tables]
+        return list(dict.fromkeys(names))
+
+
+@dataclass(frozen=True)
+class Paper:
+    experiments: Sequence[Experiment | Procedure]
+    figures: Sequence[PaperFigure]
+    introduction: str = ""
+    """What holds for every figure: sources, definitions, readings."""
+
+    def __post_init__(self) -> None:
+        names = [each.id for each in self.experiments]
+        for ids in (names, self.ids):
+            for name in (name for name, count in Counter(ids).items() if count > 1):
+                raise InputError(f"The id {name!r} is used twice.")
+        for name in {name for each in self.figures for name in each.tables_used()} - set(names):
+            raise unknown_name("experiment", name, names)
+
+    @property
+    def claims(self) -> list[Claim]:
+        return [claim for figure in self.figures for claim in figure.claims]
+
+    @property
+    def ids(self) -> list[str]:
+        """Those of the figures and claims, by which users choose."""
+        return [figure.id for figure in self.figures] + [claim.id for claim in self.claims]
+
+    def selection(self, only: Sequence[str] | None) -> list[PaperFigure]:
+        """Return the named figures with all their claims, and the named claims in their figures."""
+        if only is None:
+            return list(self.figures)
+        for name in (name for name in only if name not in self.ids):
+            raise unknown_name("figure or claim", name, self.ids)
+        return [
+            replace(figure, claims=claims)
+            for figure in self.figures
+            if (claims := [c for c in figure.claims if figure.id in only or c.id in only])
+            or figure.id in only
+        ]
+
+    def needed(self, figures: Sequence[PaperFigure], scale: str) -> list[Experiment | Procedure]:
+        """Return the experiments that these figures rest on, in the paper's order."""
+        names = {name for figure in figures for name in figure.tables_used(scale)}
+        for each in reversed(self.experiments):
+            if each.id in names and isinstance(each, Procedure):
+                names.update(each.needs)
+        return [each for each in self.experiments if each.id in names]
+
+
+def paper_of(model_name: str) -> Paper:
+    module = f"a1models.figures.{model_name}"
+    if not model_name.isidentifier() or find_spec(module) is None:
+        raise InputError(f"There are no experiments to reproduce for {model_name}.")
+    return import_module(module).PAPER
