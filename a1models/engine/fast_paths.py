@@ -15,6 +15,8 @@ from brian2.core.variables import ArrayVariable
 
 Choice = tuple[str, dict[str, Any]]
 
+SHORT_BLOCK = 32  # neurons per pooled value, below which copying the values out is quicker
+
 ASSIGNED = re.compile(r"^\s*(\w+)\s*(?:[-+*/%]|\*\*|//)?=(?!=)", re.MULTILINE)
 
 
@@ -58,12 +60,30 @@ def _block_update(
             index is None
             or not (index.constant and index.dtype in (np.int32, np.int64))
             or indices[indices[name]] != "_idx"  # a link through a link
-            or any(variable is each for each in written)
+            or _among(variable, written)
             or sum(variable is each for each in arrays.values()) > 1  # also read another way
         ):
             return None
-    pooled = [(variable, arrays[indices[name]]) for name, variable in sorted(linked.items())]
-    return "block_update", {"pooled": pooled}
+    # The stand-in for an index hides it from the code, which must not read it for its own sake.
+    hidden = {
+        indices[name]
+        for name, variable in linked.items()
+        if arrays[indices[name]].size < SHORT_BLOCK * variable.size
+        and not re.search(rf"\b{indices[name]}\b", code)
+    }
+    links = {name: (linked[name], arrays[indices[name]]) for name in sorted(linked)}
+    refractory = arrays["not_refractory"] if code.lstrip().startswith("not_refractory =") else None
+    return "block_update", {
+        "pooled": [link for name, link in links.items() if indices[name] not in hidden],
+        "gathered": [link for name, link in links.items() if indices[name] in hidden],
+        "hidden_indices": [arrays[name] for name in sorted(hidden)],
+        "refractory": refractory,
+        "integrated": list({v.name: v for v in written if v is not refractory}.values()),
+    }
+
+
+def _among(variable: Any, others: list[Any]) -> bool:
+    return any(variable is each for each in others)
 
 
 def _block_sum(

@@ -21,6 +21,7 @@ BASE_FLAGS = ["-std=c++17", "-w", "-O3", "-ffast-math", "-fno-finite-math-only"]
 # Each option is (compile flags, link flags), and is kept if a test program works with it.
 OPTIONS = [
     (["-march=native"], []),
+    (["-mprefer-vector-width=512"], []),
     (["-funroll-loops", "-fvariable-expansion-in-unroller"], []),
     (["-DA1_VECTOR_MATH"], ["-lmvec"]),
     (["-fveclib=libmvec"], ["-lmvec"]),

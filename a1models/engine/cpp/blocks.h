@@ -1,6 +1,6 @@
 // Runs of neurons or synapses within which Brian2's index arrays need not be read.
 //
-// Within a block, a template hides an array behind one of the two stand-ins below. Brian2's
+// Within a block, a template hides an array behind one of the stand-ins below. Brian2's
 // generated statements stay as they are, and the compiler sees contiguous loops.
 #ifndef A1MODELS_BLOCKS_H
 #define A1MODELS_BLOCKS_H
@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
+#include <vector>
 
 // Marks a loop in which no element reads what another writes.
 #ifdef __clang__
@@ -28,6 +29,27 @@ struct Shifted {
     int32_t shift;
     int32_t operator[](int index) const { return index + shift; }
 };
+
+// Ignores what is written to it. The compiler then drops all that only led there.
+template <class T>
+struct ReadOnly {
+    struct Element {
+        T value;
+        operator T() const { return value; }
+        void operator=(T) const {}
+    };
+    const T* values;
+    Element operator[](size_t index) const { return {values[index]}; }
+};
+
+// Copies linked values into one contiguous array, for when their blocks are too short to vectorise.
+template <class T, class I>
+const T* gather(std::vector<T>& into, const T* __restrict values, const I* index, int size) {
+    into.resize(size);
+    T* __restrict copies = into.data();
+    for (int at = 0; at < size; at++) copies[at] = values[index[at]];
+    return copies;
+}
 
 // An index array of either width.
 struct Index {
