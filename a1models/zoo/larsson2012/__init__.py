@@ -1,0 +1,61 @@
+"""Larsson (2012), chapters 2 and 3: auditory streaming by thalamocortical depression."""
+
+from a1models.definition import Definition
+from a1models.equations.larsson2012 import feedforward, rate, stochastic, tonotopic
+from a1models.zoo.larsson2012 import checks, circuits
+from a1models.zoo.larsson2012.models import SpikingModel, ThalamocorticalModel, TonotopicModel
+from a1models.zoo.larsson2012.spike_trains import BackgroundAndThalamicSpikes, ThalamicSpikes
+from a1models.zoo.larsson2012.thalamus import ThalamicRate
+
+RATE = Definition(
+    name="larsson2012_rate",
+    parameters=rate.PARAMETERS,
+    parts=rate.PARTS,
+    build=circuits.build_rate,
+    arrays=circuits.rate_arrays,
+    check=checks.check_rate,
+    input_stage=ThalamicRate,
+    rates={"excitatory": "excitatory.m"},
+    model_class=ThalamocorticalModel,
+)
+
+FEEDFORWARD = Definition(
+    name="larsson2012_feedforward",
+    parameters=feedforward.PARAMETERS,
+    parts=feedforward.PARTS,
+    reduction=circuits.event_driven,
+    build=circuits.build_feedforward,
+    arrays=circuits.feedforward_arrays,
+    check=checks.check_spiking,
+    input_stage=ThalamicSpikes,
+    footprint=checks.footprint,
+    neurons=circuits.neurons,
+    model_class=SpikingModel,
+)
+
+STOCHASTIC = Definition(
+    name="larsson2012_stochastic",
+    parameters=stochastic.PARAMETERS,
+    parts=stochastic.PARTS,
+    build=circuits.build_stochastic,
+    arrays=circuits.stochastic_arrays,
+    check=checks.check_spiking,
+    input_stage=BackgroundAndThalamicSpikes,
+    footprint=checks.footprint,
+    neurons=circuits.neurons,
+    model_class=SpikingModel,
+)
+
+TONOTOPIC = Definition(
+    name="larsson2012_tonotopic",
+    parameters=tonotopic.PARAMETERS,
+    parts=tonotopic.PARTS,
+    reduction=circuits.event_driven,
+    build=circuits.build_tonotopic,
+    arrays=circuits.tonotopic_arrays,
+    check=checks.check_tonotopic,
+    input_stage=ThalamicSpikes,
+    footprint=checks.footprint,
+    neurons=circuits.neurons,
+    model_class=TonotopicModel,
+)

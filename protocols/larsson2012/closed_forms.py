@@ -1,0 +1,83 @@
+"""Depression under square pulses of input, solved exactly (section A.2), without its misprints.
+
+Rates are in hertz and times in seconds, as plain numbers or arrays.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from a1models.model import Model
+
+
+class SteadyState(NamedTuple):
+    """d before and after an A tone, then before and after a B tone (figure A.2)."""
+
+    d0: Any
+    d1: Any
+    d2: Any
+    d3: Any
+
+
+@dataclass(frozen=True)
+class Depression:
+    """A synapse that recovers towards 1, and tones that last TD."""
+
+    U: Any
+    tau_D: Any
+    TD: float
+
+    @classmethod
+    def of(cls, model: Model) -> "Depression":
+        """Take a model's values. A shaped tone counts as a square one of the same area."""
+        values = model.values
+        length = float(values["TD"])
+        if values["envelope"] == "ramped":
+            length -= float(values["t_ramp"])
+        elif values["envelope"] == "alpha":
+            length = np.e * float(values["Sigma"])
+        return cls(values["U"], float(values["tau_D"]), length)
+
+    def after_tone(self, d: Any, rate: Any) -> Any:
+        """A.10, A.14 and A.22."""
+        level = 1 / (1 + rate * self.U * self.tau_D)
+        return level + (d - level) * np.exp(-self.TD / (level * self.tau_D))
+
+    def at_next_onset(self, d: Any, SOA: Any) -> Any:
+        """From the end of a tone to the next: A.11, and A.15 with its missing term."""
+        return 1 - (1 - d) * np.exp(-(SOA - self.TD) / self.tau_D)
+
+    def recovery_time(self, rate: Any, d_c: Any) -> Any:
+        """From a masker's onset until d is back at d_c. A.16 has one exponent's sign reversed."""
+        return self.TD + self.tau_D * np.log((1 - self.after_tone(1, rate)) / (1 - d_c))
+
+    def build_up_time(self, r_A: Any, r_B: Any, PR: Any) -> Any:
+        """The time constant of the approach to the steady state. A.13 has 1 for the numerator."""
+        return 2 / (self.TD * PR * self.U * (r_A + r_B) + 2 / self.tau_D)
+
+    def steady_state(self, r_A: Any, r_B: Any, PR: Any) -> SteadyState:
+        """A.25 to A.28. The printed A.27 is not a solution; d2 is d0 with A and B exchanged."""
+        d0, d2 = self._before(r_A, r_B, 1 / PR), self._before(r_B, r_A, 1 / PR)
+        return SteadyState(d0, self.after_tone(d0, r_A), d2, self.after_tone(d2, r_B))
+
+    def _before(self, own: Any, other: Any, SOA: Any) -> Any:
+        """A pair of tones maps d to a linear function of it, whose fixed point this is."""
+
+        def after_pair(d: float) -> Any:
+            between = self.at_next_onset(self.after_tone(d, own), SOA)
+            return self.at_next_onset(self.after_tone(between, other), SOA)
+
+        return after_pair(0) / (1 - after_pair(1) + after_pair(0))
+
+
+def thalamic_rate(model: Model, distance: Any) -> Any:
+    """Return the rate at `distance` octaves from a tone (B.39)."""
+    return float(model.values["R_max"]) * np.exp(-abs(distance) / model.values["mu"])
+
+
+def depression_field(model: Model, PR: float, B: float) -> SteadyState:
+    """Return the steady state at each thalamic place, with A at 0 and B at `B` octaves."""
+    places = model.places["place"].to_numpy()
+    rates = thalamic_rate(model, places), thalamic_rate(model, places - B)
+    return Depression.of(model).steady_state(*rates, PR)
