@@ -86,12 +86,12 @@ class Circuit(Mapping[str, Any]):
             raise unknown_name(f"variable of {group}", name, public)
         return variables[name]
 
-    def neurons(self, name: str, size: int) -> NeuronGroup:
-        """Make the NeuronGroup of the part `name`, with any edits."""
+    def neurons(self, name: str, size: int, **options: Any) -> NeuronGroup:
+        """Make the NeuronGroup of the part `name`, with any edits and with Brian2's `options`."""
         part = self.parts[name]
         if part.on_pre or part.on_post:
             raise InputError(f"{name} holds neurons; on_pre and on_post are for synapses.")
-        code = {"threshold": part.threshold, "reset": part.reset}
+        code = {"threshold": part.threshold, "reset": part.reset} | options
         group = NeuronGroup(size, refractory=part.refractory or False, **code, **self._common(name))
         return self._finish(group)
 

@@ -10,26 +10,55 @@ from brian2.utils.stringtools import get_identifiers
 
 from a1models.engine.fast_paths import ASSIGNED, Choice, enabled
 
+DEFERRABLE = "deferrable_events"
 POISSON_CALL = re.compile(r"(?<!int32_t )\b_poisson\(")
 
 
-def choose(code: str, variables: Mapping[str, Any], indices: Mapping[str, str]) -> Choice:
+def choose(
+    code: str, variables: Mapping[str, Any], indices: Mapping[str, str], pathway: Any
+) -> Choice:
     """Return the template for a pathway's on_pre or on_post code."""
     if not enabled():
         return "synapses", {}
-    arrays = {name: v for name, v in variables.items() if isinstance(v, ArrayVariable)}
-    used = _used(get_identifiers(code), variables, indices)
-    synaptic = {
-        name: arrays[name] for name in sorted(used & set(arrays)) if indices[name] == "_idx"
+    used = {
+        name: variables[name] for name in sorted(_used(get_identifiers(code), variables, indices))
     }
+    arrays = {name: each for name, each in used.items() if isinstance(each, ArrayVariable)}
+    synaptic = {name: each for name, each in arrays.items() if indices[name] == "_idx"}
+    keywords: dict[str, Any] = {"synaptic": list(dict.fromkeys(synaptic.values()))}
     written = set(ASSIGNED.findall(code.replace(";", "\n"))) & set(arrays)
-    functions = [each for each in variables.values() if isinstance(each, Function)]
-    pure = all(each.stateless and each in DEFAULT_FUNCTIONS.values() for each in functions)
-    once_each = len(set(synaptic.values())) == len(synaptic)
-    if functions and pure and once_each and written <= set(synaptic):
-        changed = [synaptic[name] for name in sorted(written)]
-        return "batched_events", {"synaptic": list(synaptic.values()), "written": changed}
-    return "prefetched_events", {"synaptic": list(synaptic.values())}
+    clock = pathway.clock.variables
+    others = [each for name, each in arrays.items() if name not in synaptic]
+    concerns_only_its_synapse = (
+        written <= set(synaptic)
+        and all(each.constant or each is clock["t"] or each is clock["timestep"] for each in others)
+        and all(_is_pure(each) for each in used.values())
+    )
+    if pathway.prepost != "post" or not concerns_only_its_synapse or not _has_no_delay(pathway):
+        return "prefetched_events", keywords
+    return DEFERRABLE, keywords | {
+        "written": [synaptic[name] for name in sorted(written)],
+        "clock": {name: clock[name] for name in ("t", "timestep", "dt")},
+        "targets": pathway.synapses.variables["_synaptic_post"],
+        "spike_space": pathway.source.variables[pathway.eventspace_name],
+    }
+
+
+def _is_pure(variable: Any) -> bool:
+    built_in = any(variable is each for each in DEFAULT_FUNCTIONS.values())
+    return not isinstance(variable, Function) or (built_in and variable.stateless)
+
+
+def _has_no_delay(pathway: Any) -> bool:
+    """Whether it was made with `delay={"post": 0*ms}`, and nothing has set its delay since."""
+    delay = pathway.variables["delay"]
+    name = delay.device.get_array_name(delay, access_data=False)
+    values = [
+        args[-1]
+        for kind, args in delay.device.main_queue
+        if kind.startswith("set") and args[0] == name
+    ]
+    return delay.scalar and values == ["0.0"]
 
 
 def _used(names: set[str], variables: Mapping[str, Any], indices: Mapping[str, str]) -> set[str]:

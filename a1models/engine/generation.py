@@ -5,19 +5,18 @@ import tempfile
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from brian2 import NetworkOperation
 from brian2.codegen import cpp_prefs
-from brian2.codegen.generators.cpp_generator import c_data_type
 from brian2.devices.cpp_standalone import device as standalone
 from brian2.devices.cpp_standalone.codeobject import CPPStandaloneCodeObject
 
 from a1models.circuit import Circuit
 from a1models.definition import Arrays, Description
 from a1models.engine import event_paths, fast_paths, wiring
-from a1models.engine.assembly import MODEL_CLOCK, assemble, explained, fitted, prepare
+from a1models.engine.assembly import assemble, explained, fitted, prepare
 from a1models.engine.cache import digest
 from a1models.engine.compiler import Sources
 from a1models.engine.isolation import (
@@ -29,18 +28,16 @@ from a1models.engine.isolation import (
     swapped,
 )
 from a1models.engine.layout import (
-    MONITORS,
     Layout,
     describe,
     draws_random_numbers,
-    pathways_of,
-    variables_of,
 )
-from a1models.engine.simulator import BEFORE_TIME_ZERO, RANDOM, stream
+from a1models.engine.main_file import Declaration, MainFile
+from a1models.engine.simulator import BEFORE_TIME_ZERO, stream
 from a1models.recording import Trace
 
 CPP = Path(__file__).parent / "cpp"
-LIBRARY = ("server.cpp", "pathway.cpp", "poisson.cpp", "memory.cpp")
+LIBRARY = ("server.cpp", "pathway.cpp", "poisson.cpp", "random_generator.cpp", "memory.cpp")
 
 # The prelude and each file's own declarations stand in for these.
 REPLACED_INCLUDES = re.compile(
@@ -75,6 +72,10 @@ class CodeObject(CPPStandaloneCodeObject):
 class Device(standalone.CPPStandaloneDevice):
     """Brian2's standalone device with our templates."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self.deferrable: dict[str, dict[str, Any]] = {}
+
     def code_object_class(self, codeobj_class: Any = None, fallback_pref: Any = None) -> Any:
         return CodeObject
 
@@ -85,15 +86,20 @@ class Device(standalone.CPPStandaloneDevice):
         keywords = dict(template_kwds or {})
         code = abstract_code.get(None, "")
         if template_name == "synapses":
-            template, more = event_paths.choose(code, variables, variable_indices)
+            template, more = event_paths.choose(
+                code, variables, variable_indices, keywords["pathway"]
+            )
         else:
             template, more = fast_paths.choose(
                 template_name, code, variables, variable_indices, keywords
             )
-        return super().code_object(
+        made = super().code_object(
             owner, name, abstract_code, variables, template, variable_indices,
             template_kwds=keywords | more, **others,
         )  # fmt: skip
+        if template == event_paths.DEFERRABLE:
+            self.deferrable[made.name] = more
+        return made
 
 
 def generate(
@@ -134,72 +140,6 @@ def _await_arrays(device: Device, arrays: Arrays, circuit: Circuit) -> None:
     for path, array in others.items():
         device.array_cache[circuit.variable(path)] = fitted(circuit, path, array)
     device.insert_code("main", "a1::serve();  // takes the arrays")
-
-
-class Declaration(NamedTuple):
-    type: str
-    name: str
-    initialiser: str = ""
-
-
-class MainFile:
-    """What the template of main.cpp lists."""
-
-    def __init__(self, device: Device, circuit: Circuit, description: Description) -> None:
-        self.declarations: dict[str, Declaration] = {}
-        self.exposed = {RANDOM: "_random_generators, sizeof _random_generators"}
-        paths = {variable: path for path, variable in variables_of(circuit).items()}
-        for variable in device.arrays:
-            arguments = self._declare_variable(device, variable)
-            if variable in paths:
-                self.exposed[paths[variable]] = arguments
-        for name, array in device.static_arrays.items():
-            self.exposed[name] = self._declare_fixed(name, array.dtype, array.size)
-        for path, pathway in pathways_of(circuit).items():
-            ends = f"{pathway.source.start}, {pathway.source.stop}"
-            sources = device.dynamic_arrays[pathway.synapse_sources]
-            self.exposed[path] = self._declare(
-                "SynapticPathway", pathway.name, f"({sources}, {ends})"
-            )
-        dynamic = set(device.dynamic_arrays.values())
-        self.sizes = [(name, v.size) for v, name in device.zero_arrays if name in dynamic]
-        self.ranges = [(name, v.size, start) for v, name, start in device.arange_arrays]
-        self.input = device.arrays[circuit.variable(description.input_stage.variable)]
-        source = description.input_stage.spike_source
-        self.spike_space = source and device.arrays[circuit.variable(f"{source}._spikespace")]
-        self._list_schedule(device, circuit)
-
-    def _list_schedule(self, device: Device, circuit: Circuit) -> None:
-        objects = [each for each in circuit.network.sorted_objects if each.active]
-        clocks = {MODEL_CLOCK: circuit.clock} | {each.clock.name: each.clock for each in objects}
-        self.clocks = [
-            [device.arrays[clock.variables[name]] for name in ("t", "timestep", "dt")]
-            for clock in clocks.values()
-        ]
-        self.schedule = [
-            (code.name, list(clocks).index(each.clock.name), isinstance(each, MONITORS))
-            for each in objects
-            for code in each.code_objects
-        ]
-
-    def _declare_variable(self, device: Device, variable: Any) -> str:
-        """Declare an array, and return the arguments that expose it."""
-        element = c_data_type(variable.dtype)
-        if variable in device.dynamic_arrays:
-            return self._declare(f"std::vector<{element}>", device.dynamic_arrays[variable])
-        if variable in device.dynamic_arrays_2d:
-            return self._declare(f"a1::Samples<{element}>", device.dynamic_arrays_2d[variable])
-        return self._declare_fixed(device.arrays[variable], variable.dtype, variable.size)
-
-    def _declare_fixed(self, name: str, dtype: Any, size: int) -> str:
-        element = c_data_type(dtype)
-        self._declare(f"{element}*", name, f" = new {element}[{size}]()")
-        self._declare("int", f"_num_{name}", f" = {size}")
-        return f"{name}, {size} * sizeof({element})"
-
-    def _declare(self, type_: str, name: str, initialiser: str = "") -> str:
-        self.declarations[name] = Declaration(type_, name, initialiser)
-        return name
 
 
 def _write(device: Device, circuit: Circuit, description: Description) -> tuple[Sources, list[str]]:

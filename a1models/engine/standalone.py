@@ -20,6 +20,7 @@ from a1models.errors import SimulationError
 
 SET, GET, RESIZE, SPIKES, ADVANCE, GO_ON = range(6)
 REQUEST = struct.Struct("4q")  # kind, two arguments, and the bytes that follow
+SEEDED_WORDS, GENERATOR_WORDS = 32, 291  # see cpp/random_generator.h
 NOTHING = np.empty(0)
 
 
@@ -36,9 +37,10 @@ class StandaloneSimulator(Simulator):
         )
         self._dtypes[RANDOM] = np.uint64
         self._messages = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
+        # In a session of its own, it leaves Ctrl-C to Python, which may want a last checkpoint.
         self._process = subprocess.Popen(
             [build.binary()], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._messages,
-            bufsize=1 << 16, start_new_session=True,  # Ctrl-C is for Python, which may want a checkpoint
+            bufsize=1 << 16, start_new_session=True,
         )  # fmt: skip
         self._requests = cast(IO[bytes], self._process.stdin)
         self._replies = self._process.stdout
@@ -82,8 +84,9 @@ class StandaloneSimulator(Simulator):
                 self._send(SET, self._numbers[path], payload=np.asarray(array, self._dtypes[path]))
 
     def seed(self, seed: np.random.SeedSequence) -> None:
-        no_spare_normal = np.zeros(2, np.uint64)
-        self.set({RANDOM: np.append(seed.generate_state(4, np.uint64), no_spare_normal)})
+        state = np.zeros(GENERATOR_WORDS, np.uint64)
+        state[:SEEDED_WORDS] = seed.generate_state(SEEDED_WORDS, np.uint64)
+        self.set({RANDOM: state})
 
     def advance(self, chunk: Chunk) -> None:
         first_step, steps, drive, spikes = chunk

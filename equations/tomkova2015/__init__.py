@@ -47,8 +47,8 @@ I_ext : amp  # thalamic input
 I_minis = A_mini*(minis_exc + inhibitory_minis*minis_inh) : amp  # spontaneous release
 minis_exc = poisson(F_mini*dt*n_exc) : integer (constant over dt)
 minis_inh = poisson(F_mini*dt*n_inh) : integer (constant over dt)
-n_exc : 1 (constant)  # synapses received
-n_inh : 1 (constant)
+n_exc : integer (constant)  # synapses received
+n_inh : integer (constant)
 ltd : amp  # the depression that a spike arriving now would earn, eq. 4
 enabled : 1 (linked)  # a linked variable is the cell type's of that name
 """ + "".join(f"{name} : {unit} (linked)\n" for name, (_, unit, _) in CONSTANTS.items())

@@ -1,6 +1,6 @@
 namespace a1 {
 
-const PoissonTable* poisson_tables[1 << SLOT_BITS];
+PoissonSlot poisson_slots[1 << PoissonTable::SLOT_BITS];
 
 // Returns the first count whose cumulative probability exceeds `uniform`, and lists the sums.
 // Never inlined, so that tables and direct draws round alike.
@@ -15,20 +15,27 @@ __attribute__((noinline)) static int32_t invert(double mean, uint64_t uniform, u
     }
 }
 
-int32_t poisson_without_table(double mean, uint64_t mean_bits, uint64_t uniform) {
-    constexpr int SLOTS_TRIED = 3;
+static const PoissonTable* make_table(double mean) {
+    constexpr int SHIFT = 63 - PoissonTable::GUIDE_BITS;
+    PoissonTable* table = new PoissonTable;
+    invert(mean, UINT64_MAX - 1, table->cumulative);
+    for (uint64_t leading = 0, count = 0; leading < sizeof table->guide; leading++) {
+        while (leading << SHIFT >= table->cumulative[count]) count++;
+        const bool decided = (leading + 1) << SHIFT <= table->cumulative[count];
+        table->guide[leading] = count + (decided ? 0 : PoissonTable::UNDECIDED);
+    }
+    return table;
+}
+
+int32_t poisson_without_slot(double mean, uint64_t key, Poisson brians_own) {
+    constexpr double LARGEST_MEAN = 64;  // keeps the guide's counts below UNDECIDED
+    constexpr size_t SLOTS_TRIED = 3;
+    if (!(mean >= 0 && mean <= LARGEST_MEAN)) return brians_own(mean, 0);
+    const uint64_t uniform = brian::_random_generators[0].bits() >> 1;
     for (size_t tried = 0; tried < SLOTS_TRIED; tried++) {
-        const PoissonTable*& slot = poisson_tables[(poisson_slot(mean_bits) + tried) % (1 << SLOT_BITS)];
-        if (!slot) {
-            PoissonTable* table = new PoissonTable{mean_bits};
-            invert(mean, UINT64_MAX - 1, table->cumulative);
-            for (uint64_t leading = 0, count = 0; leading < 1 << GUIDE_BITS; leading++) {
-                while (leading << (63 - GUIDE_BITS) >= table->cumulative[count]) count++;
-                table->guide[leading] = count;
-            }
-            slot = table;
-        }
-        if (slot->mean_bits == mean_bits) return look_up(*slot, uniform);
+        PoissonSlot& slot = poisson_slots[(poisson_slot(key) + tried) % std::size(poisson_slots)];
+        if (!slot.table) slot = {key, make_table(mean)};
+        if (slot.key == key) return slot.table->count(uniform);
     }
     uint64_t sums[256];
     return invert(mean, uniform, sums);

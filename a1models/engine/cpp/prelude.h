@@ -17,6 +17,7 @@
 #include "brianlib/common_math.h"
 #include "brianlib/stdint_compat.h"
 
+#include "backlog.h"
 #include "blocks.h"
 #include "pathway.h"
 #include "poisson.h"

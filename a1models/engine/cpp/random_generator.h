@@ -1,5 +1,6 @@
 // xoshiro256++ (Blackman and Vigna 2021), under the name that Brian2's generated code calls.
-// Its whole state is six words, which a checkpoint can hold whatever the C++ library.
+// Eight independent streams fill a buffer side by side, which vectorises. The whole state is
+// plain words, which a checkpoint can hold whatever the C++ library.
 #ifndef A1MODELS_RANDOM_GENERATOR_H
 #define A1MODELS_RANDOM_GENERATOR_H
 
@@ -9,20 +10,16 @@
 namespace brian {
 
 struct RandomGenerator {
-    uint64_t words[4];
+    static constexpr int STREAMS = 8, BUFFERED = 256;
+    uint64_t words[4][STREAMS];
+    uint64_t buffer[BUFFERED];
+    uint64_t unused;  // of the buffer's words
     uint64_t has_spare;
     double spare;
 
     uint64_t bits() {
-        const uint64_t result = rotate(words[0] + words[3], 23) + words[0];
-        const uint64_t shifted = words[1] << 17;
-        words[2] ^= words[0];
-        words[3] ^= words[1];
-        words[1] ^= words[2];
-        words[0] ^= words[3];
-        words[2] ^= shifted;
-        words[3] = rotate(words[3], 45);
-        return result;
+        if (__builtin_expect(!unused, 0)) refill();
+        return buffer[--unused];
     }
 
     double rand() { return int64_t(bits() >> 11) * 0x1.0p-53; }
@@ -45,7 +42,7 @@ struct RandomGenerator {
         return scale * y;
     }
 
-    static uint64_t rotate(uint64_t word, int by) { return (word << by) | (word >> (64 - by)); }
+    void refill();
 };
 
 extern RandomGenerator _random_generators[1];

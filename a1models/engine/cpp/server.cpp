@@ -8,8 +8,6 @@
 #include <xmmintrin.h>
 #endif
 
-brian::RandomGenerator brian::_random_generators[1];
-
 namespace a1 {
 namespace {
 
@@ -18,6 +16,7 @@ enum Request : int64_t { SET, GET, RESIZE, SPIKES, ADVANCE, GO_ON };
 struct Array {
     std::function<void(size_t bytes)> receive;
     std::function<void()> send;
+    void (*catch_up)() = nullptr;
     std::function<void(size_t elements)> resize = [](size_t) { fail("an array cannot be resized"); };
 };
 
@@ -151,7 +150,7 @@ template <class T>
 void expose(std::vector<T>& values) {
     auto receive = [&](size_t bytes) { receive_vector(values, bytes); };
     auto resize = [&](size_t elements) { values.resize(elements); };
-    arrays.push_back({receive, [&] { send_vector(values); }, resize});
+    arrays.push_back({receive, [&] { send_vector(values); }, nullptr, resize});
 }
 
 template void expose(std::vector<double>&);
@@ -168,6 +167,8 @@ void expose(SynapticPathway& pathway) {
     };
     arrays.push_back({receive, [&] { send_vector(pathway.contents()); }});
 }
+
+void before_access(int array, void (*catch_up)()) { arrays.at(array).catch_up = catch_up; }
 
 void add_clock(double* t, int64_t* timestep, double* dt) { clocks.push_back({t, timestep, dt}); }
 
@@ -190,6 +191,7 @@ void serve() {
     while (true) {
         struct { int64_t kind, first, second, bytes; } request;
         read_bytes(&request, sizeof request);
+        if (request.kind <= GET && arrays.at(request.first).catch_up) arrays[request.first].catch_up();
         switch (request.kind) {
             case SET: arrays.at(request.first).receive(request.bytes); break;
             case GET: arrays.at(request.first).send(); break;

@@ -26,6 +26,9 @@ void expose(void* data, size_t bytes);
 void expose(SynapticPathway& pathway);
 template <class T> void expose(std::vector<T>& values);
 
+// For an array that deferred code reads or writes: see backlog.h.
+void before_access(int array, void (*catch_up)());
+
 // The first clock is the model's. The others tick at whole multiples of its step.
 void add_clock(double* t, int64_t* timestep, double* dt);
 void schedule(void (*run)(), int clock, bool is_monitor);

@@ -10,6 +10,10 @@ namespace brian {
 void _run_{{ codeobj.name }}();
 void _before_run_{{ codeobj.name }}();
 {% endfor %}
+{% for deferred in program.schedule.deferred %}
+void _defer_{{ deferred.name }}();
+void _catch_up_{{ deferred.name }}(const std::vector<int32_t>*);
+{% endfor %}
 
 int main()
 {
@@ -27,8 +31,11 @@ int main()
     {% for t, timestep, dt in program.clocks %}
     a1::add_clock({{ t }}, {{ timestep }}, {{ dt }});
     {% endfor %}
-    {% for name, clock, is_monitor in program.schedule %}
-    a1::schedule(_run_{{ name }}, {{ clock }}, {{ is_monitor | lower }});
+    {% for number, name in program.awaited %}
+    a1::before_access({{ number }}, [] { _catch_up_{{ name }}(nullptr); });
+    {% endfor %}
+    {% for code, clock, is_monitor in program.schedule.calls %}
+    a1::schedule([] { {{ code }} }, {{ clock }}, {{ is_monitor | lower }});
     {% endfor %}
     a1::set_input({{ program.input }}, _num_{{ program.input }});
     {% if program.spike_space %}

@@ -22,15 +22,15 @@ LEARNS = re.compile(r"\s*(w|change)\s*[-+*/]?=")
 
 
 def build(circuit: Circuit, structure: Values) -> None:
-    cortex = circuit.neurons("cortex", structure["N_neurons"])
+    # Single precision halves the memory that spikes touch, which is what limits the speed.
+    single = dict.fromkeys(["w", "change", "I_syn", "I_ext", "ltd"], np.float32)
+    cortex = circuit.neurons("cortex", structure["N_neurons"], dtype=single)
     circuit.link(cortex, circuit.neurons("cell_types", len(CELL_TYPES)), type_numbers(len(cortex)))
     for resetter in cortex.resetter.values():
         resetter.when = "after_thresholds"  # so that a spike arriving in this step finds `ltd` set
     circuit.synapses("thalamic", circuit.neurons("bands", structure["N_bands"]), cortex)
     if not structure["plastic"]:
         circuit.parts["excitatory"] = _frozen(circuit.parts["excitatory"])
-    # Single precision halves the memory that spikes touch, which is what limits the speed.
-    single = {"w": np.float32, "change": np.float32}
     at_once = {"post": 0 * ms} if circuit.parts["excitatory"].on_post else None
     excitatory = circuit.synapses("excitatory", cortex, cortex, dtype=single, delay=at_once)
     if at_once:

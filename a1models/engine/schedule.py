@@ -1,0 +1,94 @@
+"""The calls that make up one step of the binary, with on_post code deferred where it can be."""
+
+from typing import Any, NamedTuple
+
+from brian2.synapses.synapses import SynapticPathway
+
+from a1models.circuit import Circuit
+from a1models.engine.layout import MONITORS
+
+
+class Call(NamedTuple):
+    """C++ statements, and when they run."""
+
+    code: str
+    clock: int
+    is_monitor: bool = False
+
+
+class Deferred(NamedTuple):
+    """An on_post pathway that waits, as cpp/backlog.h describes."""
+
+    pathway: Any
+    name: str
+    read: set[Any]
+    written: set[Any]
+
+    def concerns(self, code_object: Any) -> bool:
+        """Whether this code could tell that the pathway is behind, or change what it reads."""
+        return not (self.written | self.read).isdisjoint(
+            each for each in code_object.variables.values() if not getattr(each, "constant", True)
+        )
+
+
+class Schedule:
+    def __init__(self, circuit: Circuit, deferrable: dict[str, dict[str, Any]]) -> None:
+        """`deferrable` holds the template keywords of the code objects that could wait."""
+        self.objects = [each for each in circuit.network.sorted_objects if each.active]
+        self.clocks = {circuit.clock.name: circuit.clock} | {
+            e.clock.name: e.clock for e in self.objects
+        }
+        candidates = [
+            Deferred(each, code.name, set(keywords["synaptic"]), set(keywords["written"]))
+            for each in self.objects
+            for code in each.code_objects
+            if (keywords := deferrable.get(code.name))
+        ]
+        self.deferred = [each for each in candidates if self._pays(each, candidates)]
+        self.calls = [call for each in self.objects for call in self._calls(each)]
+
+    def _pays(self, deferred: Deferred, candidates: list[Deferred]) -> bool:
+        """Waiting gains nothing if something looks at all the synapses at every step."""
+        synapses = deferred.pathway.synapses.name
+        if sum(each.pathway.synapses.name == synapses for each in candidates) > 1:
+            return False
+        for each in self.objects:
+            often = isinstance(each, MONITORS) or each.clock.dt_ < 100 * deferred.pathway.clock.dt_
+            if (
+                often
+                and not _is_pathway_of(each, deferred)
+                and any(map(deferred.concerns, each.code_objects))
+            ):
+                return False
+        return True
+
+    def _calls(self, brian_object: Any) -> list[Call]:
+        statements = []
+        for code in brian_object.code_objects:
+            for deferred in self.deferred:
+                if deferred.pathway is not brian_object and deferred.concerns(code):
+                    statements.append(
+                        f"_catch_up_{deferred.name}({_synapses_for(brian_object, deferred)});"
+                    )
+            statements.append(f"_run_{code.name}();")
+        for deferred in self.deferred:
+            if deferred.pathway is brian_object:
+                statements = [f"_defer_{deferred.name}();"]
+        clock = list(self.clocks).index(brian_object.clock.name)
+        return (
+            [Call(" ".join(statements), clock, isinstance(brian_object, MONITORS))]
+            if statements
+            else []
+        )
+
+
+def _is_pathway_of(brian_object: Any, deferred: Deferred) -> bool:
+    synapses = deferred.pathway.synapses
+    return isinstance(brian_object, SynapticPathway) and brian_object.synapses.name == synapses.name
+
+
+def _synapses_for(brian_object: Any, deferred: Deferred) -> str:
+    """Name the synapses that must be up to date before an object runs: its events, or all."""
+    if not _is_pathway_of(brian_object, deferred):
+        return "nullptr"
+    return f"{brian_object.name}.may_repeat_a_synapse() ? nullptr : {brian_object.name}.peek()"
