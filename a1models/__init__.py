@@ -14,6 +14,7 @@ _EXPORTS = {
     "circuit": ["Circuit"],
     "result": ["Result"],
     "storage": ["open_result"],
+    "long_runs": ["branch", "resume"],
     "sweeps": ["sweep"],
     "figures.reproduction": ["reproduce"],
     "sounds": [
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from a1models.circuit import Circuit
     from a1models.errors import A1Error, A1Warning, InputError, SimulationError
     from a1models.figures.reproduction import reproduce
+    from a1models.long_runs import branch, resume
     from a1models.model import Model
     from a1models.result import Result
     from a1models.sounds import (

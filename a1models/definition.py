@@ -86,6 +86,8 @@ class Footprint(NamedTuple):
     """Bytes."""
     spikes: float = 0
     """Per simulated second."""
+    checkpoint: float = 0
+    """Bytes."""
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,14 @@ class SimulationError(A1Error, RuntimeError):
     """A simulation could not be built, diverged or stopped early."""
 
 
+class Interrupted(KeyboardInterrupt):
+    """A stored run was asked to stop, by Ctrl-C or SIGTERM, and has written a checkpoint."""
+
+    def __init__(self, message: str, signal_number: int = 2) -> None:
+        super().__init__(message)
+        self.signal_number = signal_number
+
+
 class A1Warning(UserWarning):
     """The call goes on, but perhaps not as the user meant."""
 

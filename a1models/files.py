@@ -3,11 +3,15 @@
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from a1models.errors import InputError, MissingFileError
+
+
+class NewerFormatError(InputError):
+    """A file is from a later release."""
 
 
 @contextmanager
@@ -19,8 +23,19 @@ def atomic(path: Path) -> Iterator[Path]:
         with partial.open("rb+") as file:
             os.fsync(file.fileno())
         partial.replace(path)
+        sync_folder(path.parent)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def sync_folder(folder: Path) -> None:
+    """Make a rename survive a power cut, where the system allows."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def write_json(path: Path, kind: str, version: int, content: dict[str, Any]) -> None:
@@ -46,7 +61,7 @@ def read_json(path: Path, kind: str, newest_version: int) -> dict[str, Any]:
     if not recognised:
         raise InputError(f"{path} is damaged, or is not an a1models {kind}.")
     if version > newest_version:
-        raise InputError(
+        raise NewerFormatError(
             f"{path} has format version {version}, but this a1models reads up to "
             f"{newest_version}. Upgrade a1models."
         )

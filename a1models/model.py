@@ -20,6 +20,8 @@ from a1models.engine import launcher
 from a1models.engine.export import export
 from a1models.equations import Part
 from a1models.errors import InputError, unknown_name
+from a1models.long_runs.starting import run_to_disk
+from a1models.long_runs.streaming import checkpointing
 from a1models.recording import parse_record
 from a1models.result import Result
 from a1models.running import check_sound, checked_seed, plan, run_trials
@@ -179,6 +181,11 @@ class Model:
         mode: str = "auto",
         record: Any = None,
         record_dt: Quantity | None = None,
+        record_spikes: bool = True,
+        out: str | PathLike[str] | None = None,
+        checkpoint_every: Quantity | None = None,
+        keep_checkpoints: int | None = 2,
+        overwrite: bool = False,
     ) -> Result:
         """Simulate from the settled state, which is time 0.
 
@@ -197,9 +204,23 @@ class Model:
             {"group": [variables]} or {"group.variable": indices}.
         record_dt : Quantity, optional
             Time between samples. By default every step, or 1 ms in runs of over a minute.
+        record_spikes : bool
+            False discards the spikes, for a long run of which only the final state matters.
+        out : path, optional
+            A new folder to stream the result to, with checkpoints for `resume` and `branch`.
+        checkpoint_every : Quantity, optional
+            Simulated time between checkpoints; by default a minute. The end always gets one.
+        keep_checkpoints : int or None
+            How many of the latest to keep; None keeps all.
+        overwrite : bool
+            Whether to replace a result in `out`.
         """
-        trial = plan(self._description, sound, duration, seed, record_dt)
-        return run_trials(self._description, [trial], parse_record(record), mode)[0]
+        description, traces = self._description, parse_record(record)
+        trial = plan(description, sound, duration, seed, record_dt, record_spikes)
+        schedule = checkpointing(description, checkpoint_every, keep_checkpoints, out)
+        if out is None:
+            return run_trials(description, [trial], traces, mode)[0]
+        return run_to_disk(description, trial, traces, mode, Path(out), schedule, overwrite)
 
     def run_many(
         self,

@@ -1,5 +1,7 @@
 """A model's parameters and edits as JSON."""
 
+import json
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -60,9 +62,14 @@ def from_json(content: dict[str, Any]) -> Description:
     )
 
 
+def without_modules(description: Description) -> str:
+    """Return text by which to compare models. A script's module is __main__ only while it runs."""
+    return re.sub(r'"[\w.]+:(?=[\w.<>]+")', '"', json.dumps(to_json(description), sort_keys=True))
+
+
 def with_function(functions: tuple[Callable, ...], new: Callable) -> tuple[Callable, ...]:
     """Add a function, in the place of a stored one of its name if there is one."""
-    name = function_name(new).partition(":")[2]  # a script's module is __main__ only while it runs
+    name = function_name(new).partition(":")[2]
     for position, each in enumerate(functions):
         if isinstance(each, StoredFunction) and each.stored_name.partition(":")[2] == name:
             return (*functions[:position], new, *functions[position + 1 :])
@@ -96,7 +103,9 @@ def _encode(value: Any) -> Any:
         return {"function": function_name(value)}
     if isinstance(value, np.ndarray):
         dimensions = Quantity(value, force_quantity=True).dim
-        unit = {name: power for name in BASE_UNITS if (power := dimensions.get_dimension(name))}
+        unit = {
+            name: float(power) for name in BASE_UNITS if (power := dimensions.get_dimension(name))
+        }
         return {"value": np.asarray(value).tolist(), "unit": unit}
     return [_encode(each) for each in value] if isinstance(value, tuple) else value
 

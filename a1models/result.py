@@ -17,7 +17,7 @@ from brian2 import Quantity, second
 
 import a1models
 from a1models.analysis.rates import binned_rates
-from a1models.definition import Description
+from a1models.definition import Arrays, Description
 from a1models.errors import InputError
 from a1models.sounds import Sound
 from a1models.units import seconds
@@ -46,6 +46,8 @@ class Provenance:
     traces: tuple[Trace, ...]
     mode: str
     versions: dict[str, str]
+    parent: str | None = None
+    """The folder of the run that this one branched from."""
 
     @classmethod
     def of(cls, launcher: Launcher, trial: Trial) -> Provenance:
@@ -65,6 +67,9 @@ class Source(ABC):
     @abstractmethod
     def read(self, table: str, start: float, stop: float) -> pd.DataFrame:
         """Return the rows with start <= time < stop."""
+
+    def state(self) -> Arrays:
+        raise InputError("Only a run with out= keeps its state. Or record variables with record=.")
 
 
 class Result:
@@ -89,7 +94,7 @@ class Result:
     @cached_property
     def rates(self) -> pd.DataFrame:
         """Columns time, population, place and rate. Spikes are counted in bins of 5 ms."""
-        if "rates" in self._source.tables or "spikes" not in self._source.tables:
+        if "rates" in self._source.tables or "spikes" not in self._source.tables or not self._steps:
             return self._read("rates")
         return self.spike_rates()
 
@@ -114,6 +119,10 @@ class Result:
         edges = np.append(np.array(self._steps[::width]), self._steps.stop) * self._dt
         return binned_rates(self.spikes, self._source.neurons, edges)
 
+    def state(self) -> dict[str, np.ndarray]:
+        """Return every variable at a stored run's last checkpoint, by "group.variable"."""
+        return self._source.state()
+
     def window(self, start: Quantity | None = None, stop: Quantity | None = None) -> Result:
         """Return the part with start <= time < stop. Of a stored result, only that is read."""
         first, last = self._steps.start, self._steps.stop
@@ -130,9 +139,10 @@ class Result:
     def _step_at(self, name: str, time: Quantity) -> int:
         return int(np.ceil(seconds(name, time, allow_zero=True) / self._dt - 1e-6))
 
-    def _read(self, table: str) -> pd.DataFrame:
+    def _read(self, table: str, steps: range | None = None) -> pd.DataFrame:
+        steps = self._steps if steps is None else steps
         # Half a step early, so that rounding cannot move a sample across an edge.
-        start, stop = ((step - 0.5) * self._dt for step in (self._steps.start, self._steps.stop))
+        start, stop = ((step - 0.5) * self._dt for step in (steps.start, steps.stop))
         return self._source.read(table, start, stop)
 
     @cached_property
@@ -180,7 +190,7 @@ class Result:
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Store the result in a new folder, which `a1models.open_result` reads."""
-        from a1models.storage import save_result
+        from a1models.storage.writer import save_result
 
         return save_result(self, Path(folder), overwrite)
 

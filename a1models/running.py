@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from a1models import progress
+from a1models import progress, resources
 from a1models.definition import Arrays, Description
 from a1models.engine.launcher import MANY_RUNS, Launcher
+from a1models.engine.stepping import check_state
 from a1models.engine.trials import Session, Trial, whole_steps
 from a1models.errors import InputError
 from a1models.recording import Trace
@@ -35,7 +36,14 @@ def preferring_standalone() -> Iterator[None]:
         MANY_RUNS.reset(token)
 
 
-def plan(description: Description, sound: Any, duration: Any, seed: Any, record_dt: Any) -> Trial:
+def plan(
+    description: Description,
+    sound: Any,
+    duration: Any,
+    seed: Any,
+    record_dt: Any,
+    record_spikes: bool = True,
+) -> Trial:
     """Check one trial's arguments and fill in their defaults."""
     check_sound(description, sound)
     if duration is None and sound is None:
@@ -46,7 +54,7 @@ def plan(description: Description, sound: Any, duration: Any, seed: Any, record_
         every = whole_steps("record_dt", seconds("record_dt", record_dt), description.dt)
     else:
         every = max(1, round(THINNED_INTERVAL / description.dt)) if length > THINNED_ABOVE else 1
-    return Trial(sound, steps, checked_seed(seed), every)
+    return Trial(sound, steps, checked_seed(seed), every, bool(record_spikes))
 
 
 def steps_of(length: float, dt: float) -> int:
@@ -84,45 +92,57 @@ def run_trials(
     """Simulate each trial from time 0."""
     if not trials:
         return []
-    total = sum(trial.steps for trial in trials)
-    launcher = Launcher(description, traces, mode, trials[0].seed, total)
-    results, done = [], 0
+    resources.check(description, trials, None)
+    launcher = Launcher(description, traces, mode, trials[0].seed, sum(t.steps for t in trials))
     with Session(launcher) as session:
         # Outside the task below, so that compiling and settling show their own progress.
         session.go_to_time_zero(trials[0].seed, again_later=len(trials) > 1)
-        with progress.task("Simulating", total * description.dt, "s") as report:
-            for number, trial in enumerate(trials):
-                if number:
+        if traces:
+            resources.check(description, trials, None, session.simulator.layout)
+        if len(trials) == 1:
+            return [record_in_memory(session, Provenance.of(launcher, trials[0]))]
+        results: list[Result] = []
+        with progress.task("Simulating", len(trials), "trials") as report:
+            for trial in trials:
+                if results:
                     session.go_to_time_zero(trial.seed, again_later=True)
-                recordings = []
-                for step, recorded in session.play(trial):
-                    recordings.append(recorded)
-                    report((done + step) * description.dt)
-                done += trial.steps
-                source = InMemory(tabulator_of(session, trial.seed), recordings)
-                results.append(Result(Provenance.of(launcher, trial), source))
-    return results
+                results.append(record_in_memory(session, Provenance.of(launcher, trial)))
+                report(len(results))
+        return results
 
 
-def tabulator_of(session: Session, seed: int) -> Tabulator:
+def record_in_memory(session: Session, provenance: Provenance, first_step: int = 0) -> Result:
+    """Simulate from the session's present state, which is that at `first_step`."""
+    trial, dt, simulator = provenance.trial, provenance.description.dt, session.simulator
+    chunks = []
+    with progress.task("Simulating", (trial.steps - first_step) * dt, "s") as report:
+        for step, recorded in session.play(trial, first_step):
+            chunks.append(recorded)
+            report((step - first_step) * dt)
+    if simulator.is_large:  # its synapses were not watched on the way
+        check_state(simulator, simulator.state(), trial.steps * dt)
+    source = InMemory(tabulator_of(session, trial), concatenated(chunks))
+    return Result(provenance, source, range(first_step, trial.steps))
+
+
+def concatenated(chunks: list[Arrays]) -> Arrays:
+    """Join recordings, giving up each piece as it is used."""
+    if len(chunks) == 1:
+        return chunks[0]
+    return {path: np.concatenate([each.pop(path) for each in chunks]) for path in list(chunks[0])}
+
+
+def tabulator_of(session: Session, trial: Trial) -> Tabulator:
     layout = session.simulator.layout
-    neurons = spiking_neurons(session.description, layout.sizes, seed)
-    return Tabulator(session.description, layout.monitors, neurons)
+    neurons = spiking_neurons(session.description, layout.sizes, trial.seed)
+    return Tabulator(session.description, layout.recording(trial.record_spikes), neurons)
 
 
 class InMemory(Source):
     """Raw recordings, which become tables only when they are asked for."""
 
-    def __init__(self, tabulator: Tabulator, chunks: list[Arrays]) -> None:
-        self._tabulator = tabulator
-        self._recordings = (
-            chunks[0]
-            if len(chunks) == 1
-            else {
-                path: np.concatenate([chunk.pop(path) for chunk in chunks])
-                for path in list(chunks[0])
-            }
-        )
+    def __init__(self, tabulator: Tabulator, recordings: Arrays) -> None:
+        self._tabulator, self._recordings = tabulator, recordings
         self.tables = tuple(tabulator.monitors)
 
     @property

@@ -9,7 +9,7 @@ from typing import Any
 
 from a1models import progress
 from a1models.cli.arguments import parser
-from a1models.errors import A1Error, A1Warning
+from a1models.errors import A1Error, A1Warning, Interrupted
 
 INTERRUPTED = 130
 
@@ -20,9 +20,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     module, _, function = arguments.handler.partition(":")
     progress.log_without_terminal = True
     try:
-        with warnings.catch_warnings():
+        handler = getattr(import_module(f"a1models.cli.{module}"), function)
+        with warnings.catch_warnings():  # after Brian2's import, which takes over their display
             _show_our_warnings_as_lines()
-            return getattr(import_module(f"a1models.cli.{module}"), function)(arguments) or 0
+            return handler(arguments) or 0
     except BrokenPipeError:  # as in `a1models list | head -1`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
@@ -30,6 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(f"error: {error}", 1)
     except MemoryError:
         return _fail("error: Out of memory. Use a smaller network or a shorter run.", 1)
+    except Interrupted as stop:
+        return _fail(str(stop), 128 + stop.signal_number)
     except KeyboardInterrupt:
         return _fail("interrupted", INTERRUPTED)
     finally:

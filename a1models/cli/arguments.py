@@ -16,7 +16,15 @@ def parser() -> ArgumentParser:
     main = Parser(prog="a1models", description="Published models of the auditory cortex.")
     main.add_argument("--version", action="version", version=f"a1models {__version__}")
     commands = main.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for add in (_add_list, _add_show, _add_run, _add_reproduce, _add_cache):
+    for add in (
+        _add_list,
+        _add_show,
+        _add_run,
+        _add_resume,
+        _add_branch,
+        _add_reproduce,
+        _add_cache,
+    ):
         add(commands)
     return main
 
@@ -33,6 +41,10 @@ def _add_model(command: ArgumentParser) -> None:
     command.add_argument(
         "model", metavar="MODEL", help="a name from 'a1models list', or a saved model"
     )
+    _add_settings(command)
+
+
+def _add_settings(command: ArgumentParser) -> None:
     command.add_argument(
         "--set", metavar="NAME=VALUE", nargs="+", action="extend", default=[],
         help="change parameters, as in U=0.4 tau_rec=500ms gate=false deaf=9,10",
@@ -55,39 +67,47 @@ def _add_show(commands: Any) -> None:
 
 
 def _add_run(commands: Any) -> None:
-    run = _command(
-        commands, "run", "run:run", "play a sound to a model, and save the result and its figure"
-    )
+    summary = "play a sound to a model, and save the result and its figure"
+    run = _command(commands, "run", "run:run", summary)
     _add_model(run)
-    played = run.add_mutually_exclusive_group()
+    run.add_argument(
+        "--mode", choices=("auto", "runtime", "standalone"), default="auto",
+        help="NumPy, compiled C++, or whichever should finish first (the default)",
+    )  # fmt: skip
+    _add_trial(run, default_sound="a built-in sound", default_seed="a fresh one")
+
+
+def _add_resume(commands: Any) -> None:
+    resume = _command(commands, "resume", "run:resume", "continue a stopped run, or extend one")
+    resume.add_argument("folder", metavar="DIR", type=Path, help="the run's folder")
+    resume.add_argument("--duration", metavar="TIME", help="the run's new total, such as 2h")
+    resume.add_argument("--checkpoint-every", metavar="TIME", help="default: as before")
+
+
+def _add_branch(commands: Any) -> None:
+    summary = "simulate another future from a run's checkpoint"
+    branch = _command(commands, "branch", "run:branch", summary)
+    branch.add_argument("folder", metavar="DIR", type=Path, help="the run, which stays untouched")
+    branch.add_argument("--at", metavar="TIME", help="the checkpoint's time; default: the last")
+    _add_settings(branch)
+    _add_trial(branch, default_sound="the run's own goes on", default_seed="the run's own goes on")
+
+
+def _add_trial(command: ArgumentParser, default_sound: str, default_seed: str) -> None:
+    played, add = command.add_mutually_exclusive_group(), command.add_argument
     played.add_argument(
-        "--sound", metavar="FILE", type=Path, help="WAV or FLAC; default: a built-in sound"
+        "--sound", metavar="FILE", type=Path, help=f"WAV or FLAC; default: {default_sound}"
     )
     played.add_argument("--silence", action="store_true", help="play nothing; needs --duration")
-    run.add_argument(
-        "--level", metavar="DB", type=float, help="RMS level of FILE in dB SPL; default: 65"
-    )
-    run.add_argument(
-        "--duration", metavar="TIME", help="such as 2s; default: until 100 ms after the sound"
-    )
-    run.add_argument(
-        "--seed", metavar="N", type=int, help="fixes everything random; default: a fresh one"
-    )
-    run.add_argument(
-        "--mode",
-        choices=("auto", "runtime", "standalone"),
-        default="auto",
-        help="NumPy, compiled C++, or whichever should finish first (default)",
-    )
-    run.add_argument(
-        "--record",
-        metavar="GROUP.VARIABLE",
-        nargs="+",
-        action="extend",
-        help="record more variables",
-    )
-    run.add_argument("--record-dt", metavar="TIME", help="time between samples, such as 1ms")
-    _add_output(run)
+    add("--level", metavar="DB", type=float, help="RMS level of FILE in dB SPL; default: 65")
+    add("--duration", metavar="TIME", help="such as 2s; default: until 100 ms after the sound")
+    add("--seed", metavar="N", type=int, help=f"fixes everything random; default: {default_seed}")
+    add("--record", metavar="GROUP.VARIABLE", nargs="+", action="extend", help="more variables")
+    add("--record-dt", metavar="TIME", help="time between samples, such as 1ms")
+    add("--no-spikes", action="store_true", help="discard the spikes, and keep the final state")
+    add("--checkpoint-every", metavar="TIME", help="simulated time; default: 60s")
+    add("--keep-all-checkpoints", action="store_true", help="default: the last two")
+    _add_output(command)
 
 
 def _add_reproduce(commands: Any) -> None:

@@ -1,48 +1,77 @@
-"""`a1models run`."""
+"""`a1models run`, `resume` and `branch`."""
 
 import time
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
-from a1models.cli.values import model_from, output_folder, parse_time
+from a1models import long_runs
+from a1models.cli.values import model_from, output_folder, parse_settings, parse_time
 from a1models.errors import InputError
 from a1models.model import Model
 from a1models.plotting import LONGEST_SHOWN
 from a1models.result import Result
-from a1models.sounds import Sound, read_sound
-from a1models.storage import FIGURE, check_free
+from a1models.sounds import Silence, Sound, read_sound
+from a1models.storage.folder import FIGURE
+from a1models.storage.reader import read_manifest
 
 
 def run(arguments: Namespace) -> None:
     model = model_from(arguments)
-    folder = output_folder(arguments.out, model.name)
-    check_free(folder, arguments.overwrite)
+    folder, started = output_folder(arguments.out, model.name), time.monotonic()
+    sound = _sound(arguments) or (None if arguments.silence else model.demonstration())
+    result = model.run(sound, mode=arguments.mode, out=folder, **_options(arguments))
+    _report(result, folder, started)
+
+
+def resume(arguments: Namespace) -> None:
     started = time.monotonic()
-    result = model.run(
-        _sound(model, arguments),
-        parse_time("--duration", arguments.duration),
-        seed=arguments.seed,
-        mode=arguments.mode,
-        record=arguments.record,
-        record_dt=parse_time("--record-dt", arguments.record_dt),
-    )
-    result.save(folder, overwrite=arguments.overwrite)
-    report(result, folder, time.monotonic() - started)
+    every = parse_time("--checkpoint-every", arguments.checkpoint_every)
+    duration = parse_time("--duration", arguments.duration)
+    result = long_runs.resume(arguments.folder, duration, checkpoint_every=every)
+    _report(result, arguments.folder, started)
 
 
-def _sound(model: Model, arguments: Namespace) -> Sound | None:
+def branch(arguments: Namespace) -> None:
+    folder = output_folder(arguments.out, f"{arguments.folder.resolve().name}-branch")
+    started, options = time.monotonic(), _options(arguments)
+    sound = _sound(arguments)
+    if arguments.silence and options["duration"] is not None:
+        sound = Silence(options["duration"])
+    _, parent = read_manifest(arguments.folder)
+    model = Model(parent.description).with_parameters(**parse_settings(arguments.set))
+    at = parse_time("--at", arguments.at)
+    result = long_runs.branch(arguments.folder, sound, at=at, model=model, out=folder, **options)
+    _report(result, folder, started)
+
+
+def _options(arguments: Namespace) -> dict[str, Any]:
+    """Return the arguments that a new run and a branch share."""
+    times = ("duration", "record_dt", "checkpoint_every")
+    return {
+        **{n: parse_time(f"--{n.replace('_', '-')}", getattr(arguments, n)) for n in times},
+        "seed": arguments.seed,
+        "record": arguments.record,
+        "record_spikes": not arguments.no_spikes,
+        "keep_checkpoints": None if arguments.keep_all_checkpoints else 2,
+        "overwrite": arguments.overwrite,
+    }
+
+
+def _sound(arguments: Namespace) -> Sound | None:
     if arguments.sound:
         level = {} if arguments.level is None else {"level": arguments.level}
         return read_sound(arguments.sound, **level)
     if arguments.level is not None:
         raise InputError("--level sets the level of a file; give one with --sound.")
-    return None if arguments.silence else model.demonstration()
+    return None
 
 
-def report(result: Result, folder: Path, elapsed: float) -> None:
+def _report(result: Result, folder: Path, started: float) -> None:
     """Save the figure beside the result, and print a summary."""
+    elapsed = time.monotonic() - started
     print(
-        f"{result.model.name}: simulated {float(result.duration):g} s in {elapsed:.1f} s "
+        f"{result.model.name}: {float(result.duration):g} s simulated, after {elapsed:.1f} s "
         f"({result.mode} mode, seed {result.seed})"
     )
     shown = result.window(stop=result.start + LONGEST_SHOWN)
@@ -55,5 +84,7 @@ def report(result: Result, folder: Path, elapsed: float) -> None:
             f"  {population}: mean {rates['rate'].mean():.2f} Hz; peak {peak['rate']:.1f} Hz "
             f"at {peak['time']:.4g} s, {place_name} {peak['place']:g}"
         )
-    result.plot(folder / FIGURE)
-    print(f"Result: {folder}\nFigure: {folder / FIGURE}")
+    print(f"Result: {folder}")
+    if len(shown.rates):
+        result.plot(folder / FIGURE)
+        print(f"Figure: {folder / FIGURE}")

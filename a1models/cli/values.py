@@ -30,7 +30,7 @@ def parse_value(text: str) -> Any:
         value = ast.literal_eval(number)
         return value if unit is None else Quantity(value) * unit
     except (ValueError, SyntaxError, TypeError):
-        return text
+        return tuple(map(str.strip, text.split(","))) if "," in text else text
 
 
 def parse_time(option: str, text: str | None) -> Quantity | None:
@@ -45,13 +45,17 @@ def parse_time(option: str, text: str | None) -> Quantity | None:
 
 
 def model_from(arguments: Namespace) -> Model:
+    return load(arguments.model, **parse_settings(arguments.set))
+
+
+def parse_settings(settings: list[str]) -> dict[str, Any]:
     changes = {}
-    for setting in arguments.set:
+    for setting in settings:
         name, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f"--set takes NAME=VALUE, such as U=0.4; got {setting!r}.")
         changes[name.strip()] = parse_value(text)
-    return load(arguments.model, **changes)
+    return changes
 
 
 def output_folder(given: Path | None, stem: str) -> Path:

@@ -38,6 +38,7 @@ INTERNALS = {
         "brian2.devices.device:active_device",
         "brian2.core.tracking:InstanceFollower.instance_sets",
         "brian2.core.tracking:InstanceTrackerSet",
+        "brian2.codegen.generators.base:check_for_order_independence",
         "brian2.core.network:Network.sorted_objects",
     ],
     "standalone": [
@@ -104,6 +105,7 @@ def numpy_state(seed: np.random.SeedSequence) -> Any:
 def isolated(device: Any) -> Iterator[None]:
     """Make `device` the active one, with default preferences and no names taken."""
     require_internals("both")
+    from brian2.codegen.generators import base
     from brian2.core import tracking
 
     with LOCK, ExitStack() as stack:
@@ -112,6 +114,7 @@ def isolated(device: Any) -> Iterator[None]:
         # Automatic names depend on which objects are alive, and would change the generated code.
         no_instances: Any = defaultdict(tracking.InstanceTrackerSet)
         stack.enter_context(swapped(tracking.InstanceFollower, "instance_sets", no_instances))
+        stack.enter_context(swapped(base, "check_for_order_independence", _check_order))
         for name, value in PREFERENCES.items():
             if prefs[name] != value:
                 stack.callback(prefs.__setitem__, name, prefs[name])
@@ -119,6 +122,14 @@ def isolated(device: Any) -> Iterator[None]:
         if device.defaultclock is None:
             device.activate(build_on_run=False)
         yield
+
+
+def _check_order(statements: Any, variables: Any, indices: Any) -> None:
+    """Brian2's check, without its warning for every rand() in on_pre: draws are independent."""
+    from brian2.codegen.permutation_analysis import check_for_order_independence
+
+    others = {n: v for n, v in variables.items() if v is not brian2.DEFAULT_FUNCTIONS.get(n)}
+    check_for_order_independence(statements, others, indices)
 
 
 @cache

@@ -38,7 +38,7 @@ def program_of(
     """Return the generated code, which takes far longer to make than a short trial to run."""
     if description.has_user_code:
         return generate(description, traces, arrays, network_seed)
-    recorded = [np.shape(arrays.get(f"{trace.group}.i")) for trace in traces]
+    recorded = [len(arrays.get(f"{trace.group}.i", ())) for trace in traces]
     key = (
         description.definition.build,
         _shape_of(description),

@@ -53,6 +53,16 @@ class Layout:
     noisy: bool
     """Whether stepping draws random numbers."""
 
+    def recording(self, spikes: bool) -> tuple[Monitor, ...]:
+        """Return the monitors, with or without those of spikes."""
+        return tuple(each for each in self.monitors if spikes or each.indices is not None)
+
+    @property
+    def samples_per_tick(self) -> int:
+        return sum(
+            len(m.variables) * len(m.indices) for m in self.monitors if m.indices is not None
+        )
+
 
 def variables_of(circuit: Circuit) -> dict[str, Any]:
     """Return the arrays of the circuit's objects and clocks by "owner.variable"."""

@@ -19,8 +19,8 @@ def is_large(arrays: Arrays) -> bool:
     return sum(array.size for path, array in arrays.items() if path.endswith(".i")) > 1_000_000
 
 
-def stream(seed: int, purpose: int) -> np.random.SeedSequence:
-    return np.random.SeedSequence([purpose, seed])
+def stream(seed: int, purpose: int, from_step: int = 0) -> np.random.SeedSequence:
+    return np.random.SeedSequence([purpose, seed, from_step])
 
 
 class Chunk(NamedTuple):
@@ -87,9 +87,9 @@ class Simulator(ABC):
             p for p in self.layout.state if p.partition(".")[0] not in self.layout.synapses
         )
 
-    def take_recordings(self) -> Arrays:
+    def take_recordings(self, spikes: bool = True) -> Arrays:
         """Return what the monitors hold, and empty them."""
-        monitors = self.layout.monitors
+        monitors = self.layout.recording(spikes)
         recorded = self.get(f"{m.name}.{name}" for m in monitors for name in ("t", *m.variables))
         self.empty_monitors()
         return recorded

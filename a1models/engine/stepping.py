@@ -30,8 +30,6 @@ def chunks(
         if not_finite(simulator, after):
             raise _divergence(simulator, before, chunk, description.dt)
         before = after
-        if simulator.is_large and start + length >= steps.stop:
-            check_state(simulator, simulator.state(), steps.stop * description.dt)
         yield start + chunk.steps
 
 

@@ -25,12 +25,15 @@ class Trial(NamedTuple):
     seed: int
     record_every: int
     """Steps between samples."""
+    record_spikes: bool = True
 
 
 class Session:
     """Holds a simulator between trials. Use it in a `with` block, which ends its process."""
 
     simulator: Simulator
+    arrays: Arrays
+    """What the simulator was launched with."""
 
     def __init__(self, launcher: Launcher) -> None:
         self.launcher = launcher
@@ -73,7 +76,7 @@ class Session:
 
     def launch(self, arrays: Arrays, network_seed: int) -> None:
         self.__exit__()
-        self.simulator = self.launcher.launch(arrays, network_seed)
+        self.simulator, self.arrays = self.launcher.launch(arrays, network_seed), arrays
         _check_clocks(self.simulator.layout, self.description)
 
     def play(self, trial: Trial, first_step: int = 0) -> Iterator[tuple[int, Arrays]]:
@@ -82,16 +85,14 @@ class Session:
         interval = np.array([trial.record_every * self.description.dt])
         if RECORDING_CLOCK in layout.clocks:
             simulator.set({f"{RECORDING_CLOCK}.dt": interval})
-        width = sum(
-            len(m.variables) * len(m.indices) for m in layout.monitors if m.indices is not None
-        )
+        width = layout.samples_per_tick
         length = min(
             simulator.chunk_steps, max(1, VALUES_PER_CHUNK * trial.record_every // (width + 1))
         )
         sound = trial.sound and trial.sound.seeded(trial.seed)
         steps = range(first_step, trial.steps)
         for step in chunks(simulator, self.description, sound, trial.seed, steps, length):
-            recordings = simulator.take_recordings()
+            recordings = simulator.take_recordings(trial.record_spikes)
             _check_finite(layout, recordings)
             yield step, recordings
 

@@ -111,4 +111,5 @@ def labels(values: Values, seed: int) -> dict[str, pd.DataFrame]:
 
 def footprint(values: Values) -> Footprint:
     """From the measured peak of both processes per synapse, and the rate in silence."""
-    return Footprint(90 * planned_total(values["N_neurons"]), spikes=4 * values["N_neurons"])
+    synapses = 200 * values["N_neurons"]
+    return Footprint(memory=90 * synapses, spikes=4 * values["N_neurons"], checkpoint=8 * synapses)

@@ -26,14 +26,14 @@ class TomkovaModel(Model):
 
     def neurons(self, seed: int | None = None) -> pd.DataFrame:
         """Return the neurons of a run with this seed: population, layer, band, and x, y, z (m)."""
-        return neuron_table(self.values, self._network_seed(seed))
+        return neuron_table(self.values, self.network_seed(seed))
 
     def synapses(self, seed: int | None = None) -> pd.DataFrame:
         """Return the synapses at time 0: pre, post, weight (pA) and delay (s).
 
         The excitatory ones come first, in the order of the part "excitatory".
         """
-        drawn = connections(self.values, self._network_seed(seed))
+        drawn = connections(self.values, self.network_seed(seed))
         columns = [
             (
                 each.pre,
@@ -49,7 +49,8 @@ class TomkovaModel(Model):
             {"pre": pre, "post": post, "weight": weight, "delay": delay}, copy=False
         )
 
-    def _network_seed(self, seed: int | None) -> int:
+    def network_seed(self, seed: int | None) -> int:
+        """Return the seed that draws the network of a run with this seed."""
         if seed is None and self.values["network_seed"] is None:
             raise InputError("Each seed gives another network. Pass a seed, or set network_seed.")
         return self._description.network_seed(checked_seed(seed))

@@ -1,0 +1,58 @@
+"""The ways into a run: from time 0, or from a checkpoint."""
+
+import warnings
+from pathlib import Path
+
+from a1models import resources
+from a1models.definition import Description
+from a1models.engine.launcher import Launcher
+from a1models.engine.simulator import RANDOM
+from a1models.engine.trials import Session, Trial
+from a1models.errors import A1Warning, InputError
+from a1models.long_runs import streaming
+from a1models.recording import Trace
+from a1models.result import Provenance, Result
+from a1models.storage.checkpoints import Checkpoint, wiring_checksum
+from a1models.storage.folder import check_free
+from a1models.storage.writer import Checkpointing
+
+
+def run_to_disk(
+    description: Description,
+    trial: Trial,
+    traces: tuple[Trace, ...],
+    mode: str,
+    folder: Path,
+    schedule: Checkpointing,
+    overwrite: bool,
+) -> Result:
+    """The folder is touched only once the model stands at time 0, so a mistake loses nothing."""
+    check_free(folder, overwrite)
+    resources.check(description, [trial], folder)
+    launcher = Launcher(description, traces, mode, trial.seed, trial.steps)
+    with Session(launcher) as session:
+        session.go_to_time_zero(trial.seed)
+        resources.check(description, [trial], folder, session.simulator.layout)
+        provenance = Provenance.of(launcher, trial)
+        return streaming.start(session, provenance, 0, folder, schedule, overwrite)
+
+
+def go_to_checkpoint(session: Session, seed: int, checkpoint: Checkpoint, exact: bool) -> None:
+    """Launch a simulator in a checkpoint's state. Unless `exact`, its variables may differ."""
+    network_seed = session.description.network_seed(seed)
+    session.launch(session.launcher.arrays(network_seed), network_seed)
+    layout, saved = session.simulator.layout, checkpoint.state
+    fresh = session.simulator.get(layout.state)
+    resized = [path for path in fresh if path in saved and len(saved[path]) != len(fresh[path])]
+    new = [path for path in fresh if path not in saved]
+    if resized or wiring_checksum(session.arrays) != checkpoint.wiring:
+        raise InputError(
+            "The checkpoint comes from a network of another size or wiring. "
+            "Keep the sizes, the geometry and the network's seed as they were."
+        )
+    if new and exact:
+        raise InputError(f"The checkpoint lacks {', '.join(new)}, so it is from another model.")
+    if new:
+        message = f"The checkpoint lacks {', '.join(new)}, which start from their initial values."
+        warnings.warn(message, A1Warning, stacklevel=3)
+    session.simulator.set({p: saved[p] for p in (*fresh, *layout.queues, RANDOM) if p in saved})

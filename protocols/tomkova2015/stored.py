@@ -1,0 +1,46 @@
+"""Runs that are started once, and after an interruption go on where they stopped."""
+
+from collections.abc import Iterator
+from math import ceil
+from pathlib import Path
+from typing import Any
+
+from brian2 import Quantity, second
+
+from a1models import long_runs
+from a1models.model import Model
+from a1models.result import Result
+from a1models.sounds import Sound
+from a1models.storage.folder import MANIFEST
+
+WINDOW = 10 * second  # of spikes, read at a time
+
+
+def grow(
+    model: Model, sound: Sound | None, duration: Quantity, folder: Path, **options: Any
+) -> Result:
+    """Return the run in `folder` once it has reached `duration`."""
+    if (folder / MANIFEST).exists():
+        return long_runs.resume(folder, duration, model=model)
+    return model.run(sound, duration, out=folder, **options)
+
+
+def branch(
+    model: Model,
+    parent: Path,
+    sound: Sound | None,
+    duration: Quantity,
+    folder: Path,
+    **options: Any,
+) -> Result:
+    """Return the finished branch in `folder`, from the last checkpoint of `parent`."""
+    if (folder / MANIFEST).exists():
+        return long_runs.resume(folder, model=model)
+    return long_runs.branch(parent, sound, duration, model=model, out=folder, **options)
+
+
+def windows(result: Result) -> Iterator[Result]:
+    """Yield a long result piece by piece, so that its spikes need not fit in memory."""
+    for number in range(ceil(result.duration / WINDOW - 1e-9)):
+        start = result.start + number * WINDOW
+        yield result.window(start, start + WINDOW)
