@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from graphlib import TopologicalSorter
 from operator import attrgetter
 from typing import Any
 
@@ -40,6 +41,7 @@ INTERNALS = {
         "brian2.core.tracking:InstanceTrackerSet",
         "brian2.codegen.generators.base:check_for_order_independence",
         "brian2.core.network:Network.sorted_objects",
+        "brian2.equations.equations:topsort",
     ],
     "standalone": [
         "brian2.codegen.cpp_prefs:_compiler_supports_c99",
@@ -107,6 +109,7 @@ def isolated(device: Any) -> Iterator[None]:
     require_internals("both")
     from brian2.codegen.generators import base
     from brian2.core import tracking
+    from brian2.equations import equations
 
     with LOCK, ExitStack() as stack:
         # set_device would copy clocks between the devices.
@@ -115,6 +118,7 @@ def isolated(device: Any) -> Iterator[None]:
         no_instances: Any = defaultdict(tracking.InstanceTrackerSet)
         stack.enter_context(swapped(tracking.InstanceFollower, "instance_sets", no_instances))
         stack.enter_context(swapped(base, "check_for_order_independence", _check_order))
+        stack.enter_context(swapped(equations, "topsort", _repeatable_order))
         for name, value in PREFERENCES.items():
             if prefs[name] != value:
                 stack.callback(prefs.__setitem__, name, prefs[name])
@@ -122,6 +126,11 @@ def isolated(device: Any) -> Iterator[None]:
         if device.defaultclock is None:
             device.activate(build_on_run=False)
         yield
+
+
+def _repeatable_order(graph: dict[str, list[str]]) -> list[str]:
+    """Sort subexpressions alike in every process, or their random draws could change places."""
+    return list(TopologicalSorter({n: sorted(needs) for n, needs in graph.items()}).static_order())
 
 
 def _check_order(statements: Any, variables: Any, indices: Any) -> None:

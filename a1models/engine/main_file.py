@@ -22,7 +22,9 @@ class MainFile:
         self.declarations: dict[str, Declaration] = {}
         self.exposed = {RANDOM: "_random_generators, sizeof _random_generators"}
         paths = {variable: path for path, variable in variables_of(circuit).items()}
-        for variable in device.arrays:
+        for variable in sorted(
+            device.arrays, key=device.arrays.get
+        ):  # Brian2's order varies by process
             arguments = self._declare_variable(device, variable)
             if variable in paths:
                 self.exposed[paths[variable]] = arguments
@@ -35,7 +37,7 @@ class MainFile:
                 "SynapticPathway", pathway.name, f"({sources}, {ends})"
             )
         dynamic = set(device.dynamic_arrays.values())
-        self.sizes = [(name, v.size) for v, name in device.zero_arrays if name in dynamic]
+        self.sizes = sorted((name, v.size) for v, name in device.zero_arrays if name in dynamic)
         self.ranges = [(name, v.size, start) for v, name, start in device.arange_arrays]
         self.input = device.arrays[circuit.variable(description.input_stage.variable)]
         source = description.input_stage.spike_source
