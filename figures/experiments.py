@@ -13,6 +13,7 @@ from brian2 import Quantity
 from a1models.errors import SimulationError
 from a1models.model import Model
 from a1models.parameters import function_name, show
+from a1models.sounds import Sound
 from a1models.sweeps import sweep
 from a1models.sweeps.planning import Protocol
 
@@ -39,7 +40,8 @@ def at_scale(value: Any, scale: str) -> Any:
 @dataclass(frozen=True, kw_only=True)
 class _Settings:
     options: Mapping[str, Any] | ByScale = field(default_factory=dict)
-    seeds: Sequence[int] | ByScale = (0,)
+    seeds: Sequence[int] | Callable[[Model], Sequence[int]] | ByScale = (0,)
+    """A function chooses them by the model, which may be random only once it is edited."""
     parameters: Mapping[str, Any] | ByScale = field(default_factory=dict)
     """Changes to the model, which take precedence over the user's."""
     not_run: str | ByScale = ""
@@ -49,12 +51,16 @@ class _Settings:
         changes = at_scale(self.parameters, scale)
         return model.with_parameters(**changes) if changes else model
 
-    def settings(self, scale: str) -> dict[str, str]:
+    def seeds_at(self, model: Model, scale: str) -> Sequence[int]:
+        seeds = at_scale(self.seeds, scale)
+        return seeds(model) if callable(seeds) else seeds
+
+    def settings(self, model: Model, scale: str) -> dict[str, str]:
         """Describe it for the report."""
         named = {
             name: at_scale(getattr(self, name, {}), scale)
-            for name in ("protocol", "function", "parameters", "options", "grid", "seeds")
-        }
+            for name in ("protocol", "function", "parameters", "options", "grid")
+        } | {"seeds": self.seeds_at(model, scale)}
         return {name: text for name, value in named.items() if (text := _describe(value))}
 
 
@@ -113,9 +119,21 @@ def _describe(value: Any) -> str:
         if len(items) > LONGEST_LISTED:
             return f"[{items[0]}, {items[1]}, … {items[-1]}; {len(items)} values]"
         return f"[{', '.join(items)}]"
+    if isinstance(value, Sound):
+        return _describe_sound(value)
     if isinstance(value, float):
         return f"{value:g}"
     return function_name(value).replace(":", ".") if callable(value) else show(value)
+
+
+def _describe_sound(sound: Sound) -> str:
+    tones = sorted(sound.place_tones(0, float(sound.duration)), key=lambda tone: tone.onset)
+    if sound.is_acoustic or not 0 < len(tones) <= LONGEST_LISTED:
+        return repr(sound) if sound.is_acoustic else f"{len(tones)} tones"
+    return " + ".join(
+        f"{each.strength:g} at place {each.place:g} from {each.onset:g} to {each.offset:g} s"
+        for each in tones
+    )
 
 
 def _nested(value: Any) -> str:

@@ -73,7 +73,7 @@ def reproduce(
         folder = Folder.prepare(path, model, scale, overwrite, clear=overwrite and only is None)
         if overwrite:
             folder.discard(each.id for each in needed)
-        _take_request(folder, needed, chosen)
+        _take_request(folder, model, needed, chosen)
         _simulate(
             folder, [each for each in needed if not folder.has(each.id)], model, executor, jobs
         )
@@ -87,11 +87,13 @@ def redraw(out: str | PathLike[str], *, paper: Paper | None = None) -> pd.DataFr
         return _conclude(folder, paper or paper_of(folder.record["model"]), write=True)
 
 
-def _take_request(folder: Folder, needed: list[Experiment | Procedure], chosen: list[str]) -> None:
+def _take_request(
+    folder: Folder, model: Model, needed: list[Experiment | Procedure], chosen: list[str]
+) -> None:
     """Add the request to the folder's record, unless meeting it would replace results."""
     record = folder.record
     for each in (each for each in needed if folder.has(each.id)):
-        if record["settings"][each.id] != each.settings(record["scale"]):
+        if record["settings"][each.id] != each.settings(model, record["scale"]):
             raise OutputExistsError(f"{folder.path} holds {each.id} with other settings. {REMEDY}")
     finished = all(folder.has(each.id) for each in needed) and (folder.path / REPORT).exists()
     if finished and needed and set(chosen) <= set(record["only"]):
@@ -116,7 +118,7 @@ def _simulate(
             sweeps[_sweep_of(each, model, folder)] = each
     with closing(finish(list(sweeps), executor, jobs, "Reproducing")) as finished:
         for done in finished:
-            _keep(done, sweeps[done], folder)
+            _keep(done, sweeps[done], model, folder)
     for procedure in (each for each in experiments if isinstance(each, Procedure)):
         with _sparing_the_others(folder, procedure.id):
             _carry_out(procedure, model, folder, executor, jobs)
@@ -134,18 +136,20 @@ def _sparing_the_others(folder: Folder, name: str) -> Iterator[None]:
 
 def _sweep_of(experiment: Experiment, model: Model, folder: Folder) -> Sweep:
     scale, protocol = folder.record["scale"], experiment.protocol
+    grid, seeds = at_scale(experiment.grid, scale), experiment.seeds_at(model, scale)
     model, options = experiment.model_at(model, scale), at_scale(experiment.options, scale)
-    grid, seeds = at_scale(experiment.grid, scale), at_scale(experiment.seeds, scale)
     calls = plan(protocol, model, grid, seeds, options)
     return Sweep(calls, Store(folder.work(experiment.id), protocol, model, options))
 
 
-def _keep(done: Sweep, experiment: Experiment, folder: Folder) -> None:
+def _keep(done: Sweep, experiment: Experiment, model: Model, folder: Folder) -> None:
     # A verdict from only the trials that happened to work would be biased.
     if done.failures:
         folder.fail(experiment.id, done.failure_summary())
     else:
-        folder.write(experiment.id, done.table(), experiment.settings(folder.record["scale"]))
+        folder.write(
+            experiment.id, done.table(), experiment.settings(model, folder.record["scale"])
+        )
         shutil.rmtree(folder.work(experiment.id))
 
 
@@ -157,11 +161,11 @@ def _carry_out(
     scale, work = folder.record["scale"], folder.work(procedure.id)
     work.mkdir(parents=True, exist_ok=True)
     tables = {name: folder.read(name) for name in procedure.needs}
-    seeds = at_scale(procedure.seeds, scale)
+    seeds = procedure.seeds_at(model, scale)
     bench = Bench(procedure.model_at(model, scale), scale, seeds, work, tables, executor, jobs)
     with preferring_standalone():
         table = procedure.function(bench, **at_scale(procedure.options, scale))
-    folder.write(procedure.id, table, procedure.settings(scale))
+    folder.write(procedure.id, table, procedure.settings(model, scale))
 
 
 def _conclude(folder: Folder, paper: Paper, write: bool) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from a1models.errors import OutputExistsError
 from a1models.files import atomic, read_json, write_json
 from a1models.model import Model
 from a1models.parameters import function_name
+from a1models.sounds import Sound
 from a1models.sweeps.planning import Call, Protocol
 
 MANIFEST = "sweep.json"
@@ -79,6 +80,8 @@ def fingerprint(value: Any) -> str:
     if isinstance(value, Model):
         edits = [*value._description.functions, *filter(inspect.isfunction, value.values.values())]
         return digest(repr(model_files.to_json(value._description)), fingerprint(edits))
+    if isinstance(value, Sound):  # the text of a long one is abridged
+        return fingerprint(value._key())
     if isinstance(value, Mapping):
         return digest({str(key): fingerprint(each) for key, each in value.items()})
     if isinstance(value, list | tuple | range):
