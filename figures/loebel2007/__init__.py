@@ -1,0 +1,27 @@
+"""Loebel, Nelken and Tsodyks (2007), as replicated by Soni et al. and extended by Ogland et al."""
+
+from a1models.figures import Paper
+from a1models.figures.loebel2007 import (
+    column,
+    contexts,
+    damage,
+    explorations,
+    latency,
+    masking,
+    perception,
+    robustness,
+    spread,
+    tuning,
+)
+
+_TOPICS = (
+    column, spread, latency, tuning, masking, contexts, perception, damage, robustness,
+    explorations,
+)  # fmt: skip
+
+PAPER = Paper(
+    [experiment for topic in _TOPICS for experiment in topic.EXPERIMENTS],
+    [figure for topic in _TOPICS for figure in topic.FIGURES],
+    "The claims are those of the replication by Soni et al. and of the extensions by Ogland et al. A population spike (PS) is a rise of a column's mean excitatory rate through 20 Hz. Unless a figure says otherwise, a tone lasts 50 ms and is centred on column 8, A is its amplitude, background inputs are evenly spaced, and only neurons that are active at rest "
+    'receive tones (the gate). "Seed 33" is the random network that Soni et al. used.',
+)
