@@ -22,6 +22,9 @@ _TOPICS = (
 PAPER = Paper(
     [experiment for topic in _TOPICS for experiment in topic.EXPERIMENTS],
     [figure for topic in _TOPICS for figure in topic.FIGURES],
-    "The claims are those of the replication by Soni et al. and of the extensions by Ogland et al. A population spike (PS) is a rise of a column's mean excitatory rate through 20 Hz. Unless a figure says otherwise, a tone lasts 50 ms and is centred on column 8, A is its amplitude, background inputs are evenly spaced, and only neurons that are active at rest "
-    'receive tones (the gate). "Seed 33" is the random network that Soni et al. used.',
+    "The claims are those of the replication by Soni et al. and of the extensions by Ogland et al. "
+    "A population spike (PS) is a rise of a column's mean excitatory rate through 20 Hz. Unless a "
+    "figure says otherwise, a tone lasts 50 ms and is centred on column 8, A is its amplitude, "
+    "background inputs are evenly spaced, and only neurons that are active at rest receive tones "
+    "(the gate). Seed 33 gives the random network that Soni et al. used.",
 )

@@ -194,7 +194,8 @@ FIGURES = [
         claims=[
             Claim(
                 "peak-range",
-                "The peak varies between roughly 40 and 120 Hz: the share of networks in that range",
+                "The peak varies between roughly 40 and 120 Hz: the share of networks in that "
+                "range",
                 "Soni et al., figure 3",
                 Above(80, "%"),
                 lambda table: 100 * table["peak"].between(40, 120).mean(),
@@ -213,7 +214,9 @@ FIGURES = [
         "Soni et al., figure 4: backgrounds that differ between columns",
         ["symmetry"],
         draw_symmetry,
-        method="Random backgrounds, shared or drawn for each column, with 100 or 1000 neurons of each kind; four seeds are drawn. Asymmetry is the summed difference between the peaks of columns mirrored about 8, over their sum.",
+        method="Random backgrounds, shared or drawn for each column, with 100 or 1000 neurons of "
+        "each kind; four seeds are drawn. Asymmetry is the summed difference between the peaks of "
+        "columns mirrored about 8, over their sum.",
         claims=[
             Claim(
                 "shared-symmetric",
@@ -248,7 +251,8 @@ FIGURES = [
                 by_seed(reaches_both_ends),
                 where={"setting": LARGE, "strength": 4},
                 alternatives=[Alternative("A = 15", where={"strength": 15})],
-                evidence="The caption gives the input as that of figure 2, A = 4, but the same report needs a far louder tone to reach the ends in its figure 7.",
+                evidence="The caption gives the input as that of figure 2, A = 4, but the same "
+                "report needs a far louder tone to reach the ends in its figure 7.",
             ),
         ],
     ),
@@ -261,7 +265,8 @@ FIGURES = [
         claims=[
             Claim(
                 "all-or-none",
-                "The response rises sharply at a threshold: the share of its range in one step of 0.1 Hz",
+                "The response rises sharply at a threshold: the share of its range in one step of "
+                "0.1 Hz",
                 "Soni et al., figure 5",
                 Above(50, "%"),
                 by_seed(steepest_step),

@@ -144,7 +144,8 @@ FIGURES = [
             "Soni et al., figure 14: lateral suppression",
             ["lateral_suppression"],
             draw_lateral_suppression,
-            method="A masker from 0 to 50 ms, and a probe at column 8 from 45 to 90 ms. The titles give their amplitudes. A late PS to the masker can linger into the probe's time.",
+            method="A masker from 0 to 50 ms, and a probe at column 8 from 45 to 90 ms. The titles "
+            "give their amplitudes. A late PS to the masker can linger into the probe's time.",
             claims=[
                 Claim(
                     "lateral-suppression",
@@ -154,11 +155,13 @@ FIGURES = [
                     silent_blockers,
                     where={"setting": PRINTED},
                     alternatives=OTHER_SUPPRESSIONS,
-                    evidence="With even backgrounds the probe, A = 2, is below threshold, so there is nothing to suppress.",
+                    evidence="With even backgrounds the probe, A = 2, is below threshold, so there "
+                    "is nothing to suppress.",
                 ),
                 Claim(
                     "spike-blocks-probe",
-                    "A masker that evokes a PS leaves the probe without one: the most that it adds, with seed 33",
+                    "A masker that evokes a PS leaves the probe without one: the most that it "
+                    "adds, with seed 33",
                     "Soni et al., figure 14",
                     Below(SPIKE, "Hz"),
                     probe_after_spike,
@@ -171,11 +174,13 @@ FIGURES = [
             "Soni et al., figure 15; Ogland et al., figure 8: complex sounds",
             ["complex_sound"],
             draw_complex_sound,
-            method="Neither report lists its tones, so these are ours. Each is outlined, with its amplitude. The sounds differ only in the tones at columns 3 and 5.",
+            method="Neither report lists its tones, so these are ours. Each is outlined, with its "
+            "amplitude. The sounds differ only in the tones at columns 3 and 5.",
             claims=[
                 Claim(
                     "overlap-suppresses",
-                    "Among overlapping tones, A = 8 evokes almost nothing at column 4: its peak over that of a later A = 8",
+                    "Among overlapping tones, A = 8 evokes almost nothing at column 4: its peak "
+                    "over that of a later A = 8",
                     "Soni et al., figure 15",
                     Below(0.5),
                     lambda rates: target_peak(rates) / peak_between(rates, 8, 1500, 1600),
@@ -183,7 +188,8 @@ FIGURES = [
                 ),
                 Claim(
                     "context-decides",
-                    "The same tone evokes a PS or none, by the amplitude and duration of the tones before it",
+                    "The same tone evokes a PS or none, by the amplitude and duration of the tones "
+                    "before it",
                     "Ogland et al., figure 8",
                     Equals("no PS and PS"),
                     target_fires,
@@ -195,7 +201,10 @@ FIGURES = [
             "Locking suppression",
             ["locking"],
             draw_locking,
-            method="Bursts of 10 ms at every column (A = 3), once a second, stand for a fluctuating noise. A steady tone (A = 1.5, shaded) begins 0.5 s after the first. The effect is in the original paper but in neither report's figures, so the settings are ours.",
+            method="Bursts of 10 ms at every column (A = 3), once a second, stand for a "
+            "fluctuating noise. A steady tone (A = 1.5, shaded) begins 0.5 s after the first. The "
+            "effect is in the original paper but in neither report's figures, so the settings are "
+            "ours.",
             claims=[
                 Claim(
                     "steady-subthreshold",
@@ -207,7 +216,8 @@ FIGURES = [
                 ),
                 Claim(
                     "locking-suppressed",
-                    "A steady tone suppresses the locking to the noise: later peaks, with it over without",
+                    "A steady tone suppresses the locking to the noise: later peaks, with it over "
+                    "without",
                     LOCKING_SOURCE,
                     Below(0.5),
                     locking_left,

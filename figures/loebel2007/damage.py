@@ -151,7 +151,10 @@ def draw_ageing(printed: pd.DataFrame, fixed: pd.DataFrame) -> Figure:
 
 UNGATED = setting("gate off", "the gate off", calibrated=True)
 FIXED_SYNAPSES = Alternative("each synapse's weight fixed", tables=["ageing_fixed_synapses"])
-NORMALISED = "The equations divide inhibition by N_I, which cancels the loss of cells. What remains is the chance of which backgrounds the few survivors draw."
+NORMALISED = (
+    "The equations divide inhibition by N_I, which cancels the loss of cells. What remains is the "
+    "chance of which backgrounds the few survivors draw."
+)
 
 FIGURES = [
     per_network(
@@ -160,7 +163,9 @@ FIGURES = [
             "Ogland et al., figure 12A to D: hearing loss and rewiring",
             ["hearing_loss"],
             draw_hearing_loss,
-            method="A = 5. Deaf columns, shaded, get no input; rewiring raises the weights to and from their neighbours from 0.045 to 0.09. Case B follows the caption's column 9, not the text's 10.",
+            method="A = 5. Deaf columns, shaded, get no input; rewiring raises the weights to and "
+            "from their neighbours from 0.045 to 0.09. Case B follows the caption's column 9, not "
+            "the text's 10.",
             claims=[
                 Claim(
                     "healthy-cascade",
@@ -188,7 +193,8 @@ FIGURES = [
                     lambda table: (
                         fired_text(table, case="C") == fired_text(table, case="A") != "none"
                     ),
-                    evidence="With the gate, the rewired cascade overshoots the healthy one by a column.",
+                    evidence="With the gate, the rewired cascade overshoots the healthy one by a "
+                    "column.",
                     where={"setting": "default"},
                     alternatives=[UNGATED],
                 ),
@@ -209,7 +215,9 @@ FIGURES = [
                     partial(fired_text, case="D"),
                     where={"setting": "default"},
                     alternatives=[UNGATED],
-                    evidence="The low columns keep their weights, so the cascade goes no further down than in the healthy network. The caption's weaker statement is the claim above.",
+                    evidence="The low columns keep their weights, so the cascade goes no further "
+                    "down than in the healthy network. The caption's weaker statement is the claim "
+                    "above.",
                 ),
             ],
         )
@@ -219,7 +227,9 @@ FIGURES = [
         "Ogland et al., figure 12E and F: spontaneous tinnitus",
         ["tinnitus", "random_rewiring"],
         draw_tinnitus,
-        method="Each mark is a PS in 3 s of silence, with columns 9 to 15 deaf. In E, the weights to and from their neighbours are 2, and 1 two columns away. In F they are drawn from 0 to 1, symmetrically; the first draw is shown.",
+        method="Each mark is a PS in 3 s of silence, with columns 9 to 15 deaf. In E, the weights "
+        "to and from their neighbours are 2, and 1 two columns away. In F they are drawn from 0 to "
+        "1, symmetrically; the first draw is shown.",
         claims=[
             Claim(
                 "spontaneous",
@@ -246,7 +256,9 @@ FIGURES = [
         "Ogland et al., figure 13: ageing as a loss of inhibitory neurons",
         ["ageing", "ageing_fixed_synapses"],
         draw_ageing,
-        method="Each mark is a PS. Tones at column 9 begin at 0.1 and 0.5 s, with A = 5 by our choice. Above, the first of the random networks. Below, J_EI and J_II are scaled by N_I / 100, and the inhibitory backgrounds are the centres of equal bins.",
+        method="Each mark is a PS. Tones at column 9 begin at 0.1 and 0.5 s, with A = 5 by our "
+        "choice. Above, the first of the random networks. Below, J_EI and J_II are scaled by N_I / "
+        "100, and the inhibitory backgrounds are the centres of equal bins.",
         claims=[
             Claim(
                 "ageing-cascade",

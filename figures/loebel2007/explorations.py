@@ -100,7 +100,8 @@ FIGURES = [
         "Proposed by Soni et al.: white noise",
         ["white_noise"],
         draw_white_noise,
-        method="Every column gets a weak tone whose amplitude is drawn anew each 100 ms, from 0 to the stated value. Thresholds are found 1 s into this noise, and averaged over draws.",
+        method="Every column gets a weak tone whose amplitude is drawn anew each 100 ms, from 0 to "
+        "the stated value. Thresholds are found 1 s into this noise, and averaged over draws.",
     ),
     per_network(
         PaperFigure(
@@ -108,7 +109,10 @@ FIGURES = [
             "Proposed by Soni et al.: FM sweeps",
             ["fm_sweeps"],
             draw_fm_sweeps,
-            method="Logarithmic sweeps over the whole range of hearing in 200 ms at 55 dB SPL, through our filter bank and our map from decibels to amplitude. The filters' delays differ between columns, so even the symmetric network need not treat both directions alike. The selectivity leaves out the end columns, where a sweep starts or stops.",
+            method="Logarithmic sweeps over the whole range of hearing in 200 ms at 55 dB SPL, "
+            "through our filter bank and our map from decibels to amplitude. The filters' delays "
+            "differ between columns, so even the symmetric network need not treat both directions "
+            "alike. The selectivity leaves out the end columns, where a sweep starts or stops.",
         )
     ),
     per_network(
@@ -117,7 +121,8 @@ FIGURES = [
             "Proposed by Soni et al.: boundary effects",
             ["boundary_spread", "boundary_thresholds"],
             draw_boundaries,
-            method="Columns 1, 2, 14 and 15 lack neighbours. Compensation scales their remaining lateral weights onto E to the sum that a middle column gets. Note the narrow axes.",
+            method="Columns 1, 2, 14 and 15 lack neighbours. Compensation scales their remaining "
+            "lateral weights onto E to the sum that a middle column gets. Note the narrow axes.",
         )
     ),
 ]

@@ -92,10 +92,12 @@ FIGURES = [
     for each in (
         PaperFigure(
             "soni8",
-            "Soni et al., figure 8; Ogland et al., figure 3: co-tuning of excitation and inhibition",
+            "Soni et al., figure 8; Ogland et al., figure 3: co-tuning of excitation and "
+            "inhibition",
             ["spread_rates", "latency"],
             draw_cotuning,
-            method="Column 8's populations, and the times of their peaks for tones at columns 8, 10 and 12 with amplitudes from 2 to 20.",
+            method="Column 8's populations, and the times of their peaks for tones at columns 8, "
+            "10 and 12 with amplitudes from 2 to 20.",
             claims=[
                 Claim(
                     "inhibition-follows",

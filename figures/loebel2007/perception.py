@@ -100,7 +100,8 @@ FIGURES = [
             "Ogland et al., figure 10: the phantom tone",
             ["phantom"],
             draw_phantom,
-            method="Tones at columns 5 and 11, then a probe at column 8. Each is outlined, with its amplitude; columns and amplitudes are our choice.",
+            method="Tones at columns 5 and 11, then a probe at column 8. Each is outlined, with "
+            "its amplitude; columns and amplitudes are our choice.",
             claims=[
                 Claim(
                     "phantom",
@@ -118,7 +119,8 @@ FIGURES = [
                 ),
                 Claim(
                     "phantom-deafness",
-                    "The phantom masks a real tone that follows: its peak, over that after one tone",
+                    "The phantom masks a real tone that follows: its peak, over that after one "
+                    "tone",
                     "Ogland et al., figure 10",
                     Below(0.5),
                     lambda rates: (
@@ -133,7 +135,9 @@ FIGURES = [
         "Ogland et al., figure 11: equal loudness",
         ["beeps"],
         draw_emphasis,
-        method="Every column gets ten beeps at random times. By our choice they have A = 15 and last 250 ms, with gaps of 0 to 1.6 s. Curves are means over seeds. The emphasis is the mean rate of columns 7 to 9 over that of 1 and 15.",
+        method="Every column gets ten beeps at random times. By our choice they have A = 15 and "
+        "last 250 ms, with gaps of 0 to 1.6 s. Curves are means over seeds. The emphasis is the "
+        "mean rate of columns 7 to 9 over that of 1 and 15.",
         claims=[
             Claim(
                 "middle-emphasis",
@@ -152,7 +156,8 @@ FIGURES = [
                 by_seed(emphasis),
                 where={"setting": ISOLATED},
                 alternatives=[setting(NARROW, "the spread of the input removed too")],
-                evidence="The emphasis comes from the input: a middle column receives the spread of tones on both sides, and an end column on one.",
+                evidence="The emphasis comes from the input: a middle column receives the spread "
+                "of tones on both sides, and an end column on one.",
             ),
         ],
     ),

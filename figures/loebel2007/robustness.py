@@ -56,7 +56,9 @@ FIGURES = [
         "Ogland et al., figures 14 to 16: robustness over seeds",
         ["backgrounds", "tuning_by_seed"],
         draw_robustness,
-        method="The 500 random networks of Soni et al.'s figure 3; the dotted line on the left is the published mean. In the middle, column 8's thresholds for tones at columns 6 to 8 are averaged. Ogland et al. give no amplitude for the spread; A = 4 is our choice.",
+        method="The 500 random networks of Soni et al.'s figure 3; the dotted line on the left is "
+        "the published mean. In the middle, column 8's thresholds for tones at columns 6 to 8 are "
+        "averaged. Ogland et al. give no amplitude for the spread; A = 4 is our choice.",
         claims=[
             Claim(
                 "active-share",
@@ -76,7 +78,8 @@ FIGURES = [
             ),
             Claim(
                 "direction-varies",
-                "Seeds can give opposite effects of more background: the share in which it lowers thresholds",
+                "Seeds can give opposite effects of more background: the share in which it lowers "
+                "thresholds",
                 "Ogland et al., figure 15",
                 Between(1, 99, "%"),
                 lambda tuning: 100 * (mean_rises(tuning) < 0).mean(),

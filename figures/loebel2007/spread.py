@@ -152,7 +152,8 @@ FIGURES = [
                         setting("gate off", "the gate off"),
                         Alternative("A = 5", measure=partial(fired_text, strength=5)),
                     ],
-                    evidence="With even backgrounds, columns 7 and 9 are just below threshold. Random backgrounds give 7–9 in about a quarter of networks.",
+                    evidence="With even backgrounds, columns 7 and 9 are just below threshold. "
+                    "Random backgrounds give 7–9 in about a quarter of networks.",
                 ),
                 Claim(
                     "neighbours-fire-seed-33",
@@ -208,7 +209,8 @@ FIGURES = [
                     tables=["spread"],
                     where=EXCITATORY | {"setting": "seed 33"},
                     alternatives=[setting("default", "even backgrounds")],
-                    evidence="The report contradicts itself: its figure 14 uses A = 2 as a probe that does evoke a PS.",
+                    evidence="The report contradicts itself: its figure 14 uses A = 2 as a probe "
+                    "that does evoke a PS.",
                 ),
                 Claim(
                     "weak-and-moderate",
@@ -242,7 +244,8 @@ FIGURES = [
                     tables=["spread"],
                     where=EXCITATORY | {"setting": "Ogland's J_IE"},
                     alternatives=[setting("default", "the weights of Soni et al.")],
-                    evidence="Ogland et al. print 0.035 and 0.015, ten times the values of Soni et al. We take that as a misprint.",
+                    evidence="Ogland et al. print 0.035 and 0.015, ten times the values of Soni et "
+                    "al. We take that as a misprint.",
                 ),
                 Claim(
                     "louder-further",
@@ -255,7 +258,8 @@ FIGURES = [
                 ),
                 Claim(
                     "louder-faster",
-                    "Louder tones spread faster: the time saved from column 8 to 10, between A = 6 and 15",
+                    "Louder tones spread faster: the time saved from column 8 to 10, between A = 6 "
+                    "and 15",
                     "Soni et al., figure 7",
                     Above(0, "ms"),
                     speeding_up,

@@ -96,7 +96,10 @@ def draw_tuning(table: pd.DataFrame) -> Figure:
 
 
 IN_SEED_33 = Alternative("seed 33", tables=["tuning_seed_33"])
-TIP_AND_FLANKS = "More background brings a column nearer to its own threshold, and also depletes the synapses that carry a PS across columns. The tip and the flanks move in opposite directions."
+TIP_AND_FLANKS = (
+    "More background brings a column nearer to its own threshold, and also depletes the synapses "
+    "that carry a PS across columns. The tip and the flanks move in opposite directions."
+)
 
 FIGURES = [
     per_network(
@@ -105,8 +108,10 @@ FIGURES = [
             "Soni et al., figure 10; Ogland et al., figure 9: tuning curves",
             ["tuning"],
             draw_tuning,
-            method="The weakest tone that evokes a PS in column 8, by bisection up to A = 32. The flanks are columns 4 to 7 and 9 to 12. Inhibition scales J_EI and J_II. A background shift, in Hz, goes to both populations, and the network settles with it; where it is "
-            '"not settled", it begins with the tone.',
+            method="The weakest tone that evokes a PS in column 8, by bisection up to A = 32. The "
+            "flanks are columns 4 to 7 and 9 to 12. Inhibition scales J_EI and J_II. A background "
+            "shift, in Hz, goes to both populations, and the network settles with it; where it is "
+            "marked as not settled, it begins with the tone.",
             claims=[
                 Claim(
                     "v-shaped",
@@ -117,7 +122,8 @@ FIGURES = [
                 ),
                 Claim(
                     "isolated-narrower",
-                    "Without lateral connections the curve is narrower: the least rise on the flanks",
+                    "Without lateral connections the curve is narrower: the least rise on the "
+                    "flanks",
                     "Soni et al., figure 10A",
                     Above(0, "Hz"),
                     least_rise("isolated columns", FLANKS),
@@ -131,7 +137,8 @@ FIGURES = [
                 ),
                 Claim(
                     "asymmetric",
-                    "A larger delta_left raises the thresholds of tones above column 8: the least rise",
+                    "A larger delta_left raises the thresholds of tones above column 8: the least "
+                    "rise",
                     "Ogland et al., figure 9B",
                     Above(0, "Hz"),
                     least_rise("delta_left = 16", [9, 10, 11, 12]),
@@ -159,7 +166,8 @@ FIGURES = [
                 ),
                 Claim(
                     "background-raises",
-                    "With more background, a PS needs a stronger tone: the least rise, tip included",
+                    "With more background, a PS needs a stronger tone: the least rise, tip "
+                    "included",
                     "Soni et al., figure 10D",
                     Above(0, "Hz"),
                     least_rise(RAISED, NEAR),
@@ -191,7 +199,8 @@ FIGURES = [
                             "0.5 Hz more and no settling", measure=greatest_rise(STEP_UP, NEAR)
                         )
                     ],
-                    evidence="This reversal of the original result appears when the network is not left to settle: the extra input excites at once, and depletes only later.",
+                    evidence="This reversal of the original result appears when the network is not "
+                    "left to settle: the extra input excites at once, and depletes only later.",
                 ),
             ],
         )
