@@ -67,9 +67,7 @@ class Folder:
 
     def read(self, name: str) -> pd.DataFrame:
         with reading(path := self.table_path(name)):
-            return pd.read_csv(
-                path, float_precision="round_trip", keep_default_na=False, na_values=[""]
-            )
+            return pd.read_csv(path, keep_default_na=False, na_values=[""])
 
     def write(self, name: str, table: pd.DataFrame, settings: dict[str, str]) -> None:
         self.table_path(name).parent.mkdir(exist_ok=True)

@@ -65,7 +65,9 @@ def reproduce(
     check_workers(executor, jobs)
     chosen = [each.id for each in paper.figures] if only is None else only
     chosen = [chosen] if isinstance(chosen, str) else list(chosen)
-    needed = paper.needed(paper.selection(chosen), scale)
+    figures = paper.selection(chosen)
+    chosen += [claim.id for figure in figures for claim in figure.claims]
+    needed = paper.needed(figures, scale)
     needed = [each for each in needed if not at_scale(each.not_run, scale)]
     with ExitStack() as stack:
         path = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)

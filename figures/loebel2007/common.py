@@ -30,7 +30,8 @@ def network_seeds(model: Model) -> Sequence[int]:
     drawn = model.values["background"] != "even" and model.values["network_seed"] is None
     code = repr(dict(model.parts))
     noisy = any(each.is_stochastic for each in model.equations.values()) or "rand" in code
-    return range(1, 6) if drawn or noisy else (1,)
+    unknown = "circuit" in set(model.diff()["kind"])  # a user's objects may be random too
+    return range(1, 6) if drawn or noisy or unknown else (1,)
 
 
 experiment = partial(Experiment, seeds=network_seeds)

@@ -21,7 +21,7 @@ EXPERIMENTS = [
         grid={"noise": [0, 0.25, 0.5, 1] * Hz},
         options=THRESHOLDS
         | {"tone_places": ByScale([4, 6, 8, 10, 12], range(2, 15)), "halvings": ByScale(8, 10)},
-        seeds=ByScale([1, 2], range(1, 6)),
+        seeds=ByScale([1, 2], [1, 2, 3]),
     ),
     experiment(
         "fm_sweeps",

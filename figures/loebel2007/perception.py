@@ -49,7 +49,7 @@ EXPERIMENTS = [
         "beeps",
         random_beeps,
         options={"amplitude": 15 * Hz, "beeps": 10},
-        seeds=ByScale(range(1, 5), range(1, 21)),
+        seeds=ByScale(range(1, 5), range(1, 11)),
         grid={
             "setting": {
                 "default": {},

@@ -19,7 +19,7 @@ EXPERIMENTS = [
         parameters=RANDOM,
         options=THRESHOLDS | {"tone_places": TONE_COLUMNS, "halvings": 10},
         grid={"setting": {name: BACKGROUNDS[name] for name in ("default", RAISED)}},
-        seeds=ByScale(range(1, 21), range(1, 101)),
+        seeds=ByScale(range(1, 21), range(1, 51)),
     ),
 ]
 
