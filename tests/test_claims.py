@@ -1,0 +1,81 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import a1models as a1
+from a1models.figures import (
+    About,
+    Above,
+    Alternative,
+    Below,
+    Between,
+    ByScale,
+    Claim,
+    Equals,
+    Experiment,
+    Paper,
+    PaperFigure,
+    by_seed,
+)
+from a1models.figures.claims import judge
+
+TABLES = {"t": pd.DataFrame({"case": list("aabb"), "seed": [1, 2] * 2, "x": [1.0, 3.0, 9.0, 11.0]})}
+MEAN = by_seed(lambda table: table["x"].item())
+
+
+def verdict(expected, measure=MEAN, scale="quick", missing=None, **options):
+    claim = Claim("id", "", "", expected, measure, tables=["t"], where={"case": "a"}, **options)
+    return judge(claim, TABLES, missing or {}, scale)
+
+
+@pytest.mark.parametrize(
+    "expected, inside, outside",
+    [(About(5, 1), 6, 6.01), (About(5, 1), 4, 3.99), (Between(1, 2), 2, 2.1), (Above(0), 1, 0),
+     (Below(0), -1, 0), (Equals("7–9"), "7–9", "8")],
+)  # fmt: skip
+def test_expectations_have_edges_and_nothing_missing_meets_them(expected, inside, outside):
+    assert [expected.judge(each)[0] for each in (inside, outside, np.nan)] == [True, False, False]
+
+
+def test_seeds_are_averaged_and_a_missing_one_is_not_dropped():
+    assert verdict(About(2, 0.1, "Hz")) == ("reproduced", "2 Hz (mean of 2, SD 1.41)", "2")
+    assert Above(0).judge(pd.Series([1, np.nan])) == (False, "undefined")
+
+
+def test_equality_over_seeds_needs_a_majority():
+    assert Equals(True).judge(pd.Series([True, True, False])) == (True, "yes in 2 of 3")
+    assert not Equals(True).judge(pd.Series([True, False]))[0]
+
+
+@pytest.mark.parametrize(
+    "bound, calibrated, outcome, text",
+    [(5, False, "differs", "; holds with b: 10"), (5, True, "calibrated", "; holds with b: 10"),
+     (20, True, "differs", "; also fails with b: 10"), (0, True, "reproduced", "SD 1.41)")],
+)  # fmt: skip
+def test_an_alternative_is_measured_and_only_a_calibration_changes_the_verdict(
+    bound, calibrated, outcome, text
+):
+    other = Alternative("b", where={"case": "b"}, calibrated=calibrated)
+    judged = verdict(Above(bound), alternatives=[other])
+    assert judged.verdict == outcome
+    assert judged.measured.startswith("2 ") and text in judged.measured
+
+
+def test_not_run_gives_its_reason():
+    too_long = ByScale("It takes days.", "")
+    assert verdict(Above(0), not_run=too_long)[:2] == ("not run", "It takes days.")
+    assert verdict(Above(0), scale="paper", not_run=too_long).verdict == "reproduced"
+    assert verdict(Above(0), missing={"t": "It failed."})[:2] == ("not run", "It failed.")
+
+
+def test_a_misspelt_setting_is_an_error_and_no_verdict():
+    with pytest.raises(a1.InputError, match="no rows with case = 'c'"):
+        verdict(Above(5), alternatives=[Alternative("c", where={"case": "c"})])
+
+
+def test_a_paper_refuses_unknown_tables_and_repeated_ids():
+    experiments, figure = [Experiment("peaks", print)], PaperFigure("f", "", ["peaks"], None)
+    with pytest.raises(a1.InputError, match="Did you mean 'peaks'"):
+        Paper(experiments, [PaperFigure("f", "", ["peak"], None)])
+    with pytest.raises(a1.InputError, match="used twice"):
+        Paper(experiments, [figure, figure])
