@@ -2,9 +2,10 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from brian2 import ms
 
-from a1models import hearing
+from a1models import hearing, zoo
 from a1models.definition import Definition, InputStage
 from a1models.equations import Parameter, Part
 from a1models.model import Model
@@ -90,3 +91,16 @@ DEFINITION = Definition(
 
 def toy(**parameters):
     return Model.published(DEFINITION).with_parameters(**parameters)
+
+
+LISTING = zoo.Listing("", "", "toy:DEFINITION")
+
+
+def register():
+    zoo.REGISTRY["toy"] = LISTING
+
+
+@pytest.fixture
+def registered(monkeypatch):
+    """Let stored results of the toy model be opened."""
+    monkeypatch.setitem(zoo.REGISTRY, "toy", LISTING)

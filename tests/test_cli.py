@@ -1,0 +1,92 @@
+"""The command line."""
+
+import pytest
+from brian2 import Hz, kHz, ms
+from support import python
+
+import a1models as a1
+from a1models.cli import main
+from a1models.cli.values import parse_value
+
+SMALL = ["loebel2007", "--set", "P=3", "N_E=20", "N_I=12", "t_settle=100ms"]
+
+
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_help_list_and_cache_do_not_import_brian2():
+    code = """
+import contextlib, sys
+from a1models.cli import main
+for arguments in (["--help"], ["run", "--help"], ["list"], ["cache"]):
+    with contextlib.suppress(SystemExit):
+        main(arguments)
+assert "brian2" not in sys.modules"""
+    assert "loebel2007" in python(code)
+
+
+@pytest.mark.parametrize("name", a1.models()["name"])
+def test_show_gives_every_equation_and_parameter(name, capsys):
+    assert main(["show", name]) == 0
+    shown, model = capsys.readouterr().out, a1.load(name)
+    assert all(f"\n  {parameter} = " in shown for parameter in model.values)
+    assert all(f"\n{part}\n" in shown for part in model.parts)
+
+
+def test_run_without_options_saves_population_spikes_and_their_figure(tmp_path, capsys):
+    for _ in range(2):
+        assert main(["run", "loebel2007"]) == 0
+    assert "excitatory: mean" in capsys.readouterr().out
+    assert a1.open_result("loebel2007-1").rates["rate"].max() > 50
+    assert (tmp_path / "loebel2007-2" / "result.png").exists()
+
+
+def test_run_resume_and_branch_take_their_options():
+    a1.Tone(1 * kHz, 60).write("tone.wav")
+    options = ["--sound", "tone.wav", "--level", "70", "--seed", "3", "--duration", "20ms"]
+    assert main(["run", *SMALL, *options, "--checkpoint-every", "10ms", "--keep-all-checkpoints", "--out", "a"]) == 0
+    assert main(["resume", "a", "--duration", "0.05s"]) == 0
+    assert main(["branch", "a", "--at", "10ms", "--set", "U=0.3", "--silence", "--duration", "5ms", "--out", "b"]) == 0
+    first, second = a1.open_result("a"), a1.open_result("b")
+    assert (first.seed, first.sound.level, float(first.duration)) == (3, 70, pytest.approx(0.05))
+    assert (second.model.values["U"], float(second.start)) == (0.3, pytest.approx(0.01))
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("0.4", 0.4), ("500ms", 500 * ms), ("2 * kHz", 2 * kHz), ("-1e1Hz", -10 * Hz), ("False", False),
+     ("9,10", (9, 10)), ("random", "random"), ("b5,p6(L4)", ("b5", "p6(L4)")), ("exit()", "exit()")],
+)  # fmt: skip
+def test_values_are_read_and_never_evaluated(text, value):
+    assert parse_value(text) == value
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["run", "lobel2007"], "Did you mean 'loebel2007'"),
+        (["run", *SMALL, "tau_rec=500"], "tau_rec must be one value in second"),
+        (["run", *SMALL, "U"], "NAME=VALUE"),
+        (["run", *SMALL, "--duration", "2"], "needs a time with its unit"),
+        (["run", *SMALL, "--sound", "missing.wav"], "missing.wav"),
+        (["run", *SMALL, "--sound", "notes.txt"], "notes.txt"),
+        (["run", *SMALL, "--out", "."], "holds other files"),
+        (["run", *SMALL, "--duration", "1000000h"], "30 days"),
+        (["resume", "nothing"], "no stored result"),
+    ],
+)
+def test_a_mistake_gives_one_line_and_writes_nothing(arguments, message, tmp_path, capsys):
+    (tmp_path / "notes.txt").write_text("not a sound")
+    assert main(arguments) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert [each.name for each in tmp_path.iterdir()] == ["notes.txt"]
+
+
+def test_a_warning_is_one_line(tmp_path):
+    code = "import sys; from a1models.cli import main; sys.stderr = sys.stdout; main(sys.argv[1:])"
+    lines = python(code, "run", *SMALL, "--duration", "1ms", CXX="no-such-compiler").splitlines()
+    assert lines[0].startswith("a1models: warning: Using the slower runtime mode.")
+    assert lines[1].startswith("loebel2007: 0.001 s simulated")

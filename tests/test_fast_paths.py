@@ -1,0 +1,118 @@
+"""Each fast path against Brian2's ordinary one, on published and on edited equations."""
+
+import platform
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from brian2 import Hz, NeuronGroup, Synapses, linked_var, ms
+from scipy import stats
+from support import excitatory
+
+from a1models.circuit import starting_arrays
+from a1models.engine import toolchain
+from a1models.engine.launcher import program_of
+
+
+def units_of(model):
+    description = model._description
+    return program_of(description, (), starting_arrays(description, 0), 0).sources
+
+
+def scrambled(circuit):
+    """Sums and links whose blocks are short, out of order, empty and on subgroups."""
+    random = np.random.RandomState(0)
+    pools = NeuronGroup(6, "total : Hz\nspent : 1", name="pools")
+    sums = Synapses(circuit["excitatory"][5:50], pools[1:], "total_post = E_pre*(1 + j) : Hz (summed)")
+    sums.connect(i=np.r_[0:20, random.randint(45, size=30)], j=np.r_[[3] * 20, random.randint(3, size=30)])
+    back = Synapses(pools, circuit["inhibitory"], "spent_pre = 1 - y_post : 1 (summed)")
+    back.connect("j % 3 != 0")
+    readers = NeuronGroup(40, "dz/dt = (total*ms + spent - z)/ms : 1\ntotal : Hz (linked)\nspent : 1 (linked)", method="euler", name="readers")
+    readers.total = linked_var(pools, "total", index=random.randint(6, size=40))
+    readers.spent = linked_var(pools, "spent", index=np.arange(40) // 9)
+    feedback = Synapses(readers, circuit["columns"], "extra_post = z_pre*Hz/50 : Hz (summed)")
+    feedback.connect()
+
+
+EDITS = {
+    "published": lambda m: m,
+    "functions": lambda m: m.with_equations(
+        "excitatory", "dx/dt = (1 - x)/tau_rec - U*x*E*tanh(exp(x) + exprel(-x)**1.5 + log(1 + E/Hz)) : 1"
+    ).with_equations("excitatory_pooling", "mean_E_post = E_pre*cos(x_pre/9)/N_E : Hz (summed)"),
+    "writes to a link": lambda m: m.with_code("excitatory", regularly="s += x*Hz/20", method="rk4"),
+    "scrambled": lambda m: m.with_equations("columns", "extra : Hz")
+    .with_equations("inhibitory", "extra : Hz (linked)\nh_I = h_IE + J_II*mean_I + e_I + extra : Hz")
+    .with_circuit(scrambled),
+}
+
+
+def rates_of(model, mode="standalone"):
+    return excitatory(model.run(model.tone(2, 6 * Hz), 40 * ms, mode=mode))
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_blocks_give_the_ordinary_answer(small, edit, monkeypatch):
+    model = EDITS[edit](small)
+    fast, units = rates_of(model), units_of(model).units
+    assert "find_blocks" in units["excitatory_stateupdater_codeobject.cpp"]
+    assert "find_blocks" in units["excitatory_pooling_summed_variable_mean_E_post_codeobject.cpp"]
+    assert "find_blocks" not in units.get("excitatory_regularly_0_codeobject.cpp", "")
+    monkeypatch.setenv("A1MODELS_FAST_PATHS", "0")
+    assert "find_blocks" not in units_of(model).units["excitatory_stateupdater_codeobject.cpp"]
+    np.testing.assert_allclose(fast, rates_of(model), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "setting", [{"CXX": "clang++"}, {"CXXFLAGS": "-march=x86-64"}], ids=["clang", "without AVX2"]
+)
+def test_other_compilers_and_processors_give_the_same(small, setting, monkeypatch):
+    if not shutil.which(setting.get("CXX", "c++")) or platform.machine() != "x86_64":
+        pytest.skip("needs that compiler, on x86-64")
+    model = EDITS["functions"](small)
+    expected = rates_of(model, "runtime")
+    for name, value in setting.items():
+        monkeypatch.setenv(name, value)
+    np.testing.assert_allclose(rates_of(model), expected, atol=1e-9)
+
+
+def test_gcc_reports_the_loops_as_vectorised(small, tmp_path):
+    tools = toolchain.find()
+    if tools.is_clang or "-lmvec" not in tools.link_flags or platform.machine() != "x86_64":
+        pytest.skip("reads GCC's report, with glibc's vector functions")
+    sources = units_of(small.with_equations("inhibitory", "dy/dt = (exp(-y) - y)/tau_rec : 1"))
+    for name, text in sources.headers.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    for name in ("excitatory_stateupdater", "inhibitory_stateupdater", "excitatory_pooling_summed_variable_release_E_post"):
+        text = sources.units[f"{name}_codeobject.cpp"]
+        (tmp_path / "unit.cpp").write_text(text)
+        command = [*tools.command, *tools.flags, "-I.", "-include", "prelude.h", "-c", "unit.cpp"]
+        report = subprocess.run([*command, "-fopt-info-vec"], cwd=tmp_path, capture_output=True, text=True, check=True)
+        loops = [n for n, line in enumerate(text.splitlines(), 1) if "for (int _idx" in line]
+        assert any(f"unit.cpp:{n}:" in line for n in loops for line in report.stderr.splitlines() if "vectorized" in line), name
+
+
+@pytest.mark.parametrize("jitter", ["0", "1e-9*rand()"], ids=["tables", "too many means for tables"])
+def test_poisson_counts_keep_their_distribution(small, jitter):
+    means = np.resize([0, 0.06, 3, 11.5, 64, 80], 60)
+    model = small.with_parameters(t_settle=0 * ms).with_equations("excitatory", "count : 1\nmean : 1")
+    model = model.with_code("excitatory", regularly=f"mean = means*(1 + {jitter}); count = poisson(mean)", means=means)
+    traces = model.run(duration=500 * ms, seed=1, mode="standalone", record="excitatory.count").traces
+    counts = traces["value"].to_numpy().reshape(-1, 6)
+    assert not counts[:, 0].any()
+    for mean, drawn in zip(means[1:6], counts.T[1:], strict=True):
+        edges = np.unique(stats.poisson.ppf([0.001, 0.01, *np.arange(0.1, 1, 0.1), 0.99, 0.999], mean))
+        observed = np.bincount(np.searchsorted(edges, drawn), minlength=len(edges) + 1)
+        expected = np.diff(np.r_[0, stats.poisson.cdf(edges, mean), 1]) * len(drawn)
+        assert stats.chisquare(observed, expected).pvalue > 1e-3
+
+
+def test_uniform_and_normal_numbers_keep_their_distribution(small):
+    model = small.with_parameters(t_settle=0 * ms).with_equations("excitatory", "u : 1\nn : 1")
+    model = model.with_code("excitatory", regularly="u = rand(); n = randn()")
+    traces = model.run(duration=100 * ms, seed=1, mode="standalone", record={"excitatory": ["u", "n"]}).traces
+    for name, distribution in (("u", "uniform"), ("n", "norm")):
+        values = traces[traces["variable"] == name]["value"].to_numpy()
+        assert stats.kstest(values, distribution).pvalue > 1e-3
+        assert abs(np.corrcoef(values[:-8], values[8:])[0, 1]) < 0.02
