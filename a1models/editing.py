@@ -5,11 +5,12 @@ from dataclasses import fields, replace
 from typing import Any
 
 import pandas as pd
-from brian2 import Equations
+from brian2 import Equations, StateUpdateMethod
 
 from a1models.definition import Description
 from a1models.equations import Part, Regularly
-from a1models.errors import InputError
+from a1models.errors import InputError, unknown_name
+from a1models.methods import METHODS
 from a1models.parameters import function_name, same, show
 from a1models.units import seconds
 
@@ -76,7 +77,9 @@ def with_code(part: Part, code: Mapping[str, Any]) -> Part:
             changes[name] = tuple(_regularly(each) for each in several if each is not None)
         elif name == "refractory" and not isinstance(value, str | None):
             changes[name] = f"{seconds(name, value, allow_zero=True)!r}*second"
-        elif not isinstance(value, str) and (value is not None or name == "method"):
+        elif name == "method" and value not in (known := [*StateUpdateMethod.stateupdaters, *METHODS]):
+            raise unknown_name("method", value, known)
+        elif not isinstance(value, str | None):
             raise InputError(f"{name} must be text; got {value!r}.")
     return replace(part, **changes)
 

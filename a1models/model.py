@@ -143,11 +143,12 @@ class Model:
         self, name: str, part: Part, values: Mapping[str, Any], keywords: Iterable[str] = ()
     ) -> Model:
         old = self._description
-        new = replace(self._with_values(values), parts={**old.parts, name: part})
-        known = [*keywords, *old.values, *new.identifiers[name]]
-        for unused in values.keys() - old.values.keys() - new.identifiers[name]:
-            raise InputError(f"{unknown_name('name', unused, known)} The edit does not use it.")
-        return _checked(new)
+        parts = {**old.parts, name: part}
+        used = replace(old, parts=parts).identifiers[name]
+        for unused in sorted(values.keys() - old.values.keys() - used):
+            error = unknown_name("name", unused, [*keywords, *old.values, *sorted(used)])
+            raise InputError(f"{error} The edit does not use it.")
+        return _checked(replace(self._with_values(values), parts=parts))
 
     def _with_values(self, values: Mapping[str, Any]) -> Description:
         old = self._description

@@ -33,12 +33,16 @@ def test_the_life_of_a_build(small, empty_cache, tmp_path, monkeypatch):
 
     # No value, sound, seed or duration compiles again, in another process or in this one.
     assert python(RUN, 0.4) != answer
-    changed = small.with_parameters(dt=0.05 * ms, J_EE1=0.1, gate=False, background="random", deaf=[1])
+    changed = small.with_parameters(
+        dt=0.05 * ms, J_EE1=0.1, gate=False, background="random", deaf=[1]
+    )
     changed.run(small.tone(1, 9 * Hz), 700 * ms, seed=5, mode="standalone", record_dt=1 * ms)
     assert calls() == []
 
     # An edit rebuilds only its own file, and the list of arrays if it adds one.
-    edited = small.with_equations("excitatory", "dx/dt = (1 - x)/tau_rec - gain*U*x*E : 1", gain=0.9)
+    edited = small.with_equations(
+        "excitatory", "dx/dt = (1 - x)/tau_rec - gain*U*x*E : 1", gain=0.9
+    )
     edited.run(duration=1 * ms, mode="standalone")
     assert compiled(calls()) == ["excitatory_stateupdater_codeobject.cpp", "main.cpp"]
     edited.with_parameters(gain=0.8).run(duration=1 * ms, mode="standalone")
@@ -59,7 +63,13 @@ def test_the_settled_state_follows_all_that_it_depends_on(small, mode):
     random = small.with_parameters(background="random")
     variants = [
         small.with_parameters(**{name: value})
-        for name, value in [("U", 0.4), ("J_IE1", 0.1), ("e_max", 9 * Hz), ("dt", 0.2 * ms), ("t_settle", 50 * ms)]
+        for name, value in [
+            ("U", 0.4),
+            ("J_IE1", 0.1),
+            ("e_max", 9 * Hz),
+            ("dt", 0.2 * ms),
+            ("t_settle", 50 * ms),
+        ]
     ]
     variants += [small, small.with_code("excitatory", initial={"x": "0.1"})]
     rates = [*map(rest, variants), rest(random, 1), rest(random, 2)]
@@ -68,7 +78,9 @@ def test_the_settled_state_follows_all_that_it_depends_on(small, mode):
 
 
 def fill(key, size):
-    return cache.fetch("settled", cache.digest(key), lambda new: (new / "data").write_bytes(bytes(size)))
+    return cache.fetch(
+        "settled", cache.digest(key), lambda new: (new / "data").write_bytes(bytes(size))
+    )
 
 
 def test_the_entries_unused_for_longest_go_first(empty_cache, monkeypatch):

@@ -46,9 +46,40 @@ def test_run_without_options_saves_population_spikes_and_their_figure(tmp_path, 
 def test_run_resume_and_branch_take_their_options():
     a1.Tone(1 * kHz, 60).write("tone.wav")
     options = ["--sound", "tone.wav", "--level", "70", "--seed", "3", "--duration", "20ms"]
-    assert main(["run", *SMALL, *options, "--checkpoint-every", "10ms", "--keep-all-checkpoints", "--out", "a"]) == 0
+    assert (
+        main(
+            [
+                "run",
+                *SMALL,
+                *options,
+                "--checkpoint-every",
+                "10ms",
+                "--keep-all-checkpoints",
+                "--out",
+                "a",
+            ]
+        )
+        == 0
+    )
     assert main(["resume", "a", "--duration", "0.05s"]) == 0
-    assert main(["branch", "a", "--at", "10ms", "--set", "U=0.3", "--silence", "--duration", "5ms", "--out", "b"]) == 0
+    assert (
+        main(
+            [
+                "branch",
+                "a",
+                "--at",
+                "10ms",
+                "--set",
+                "U=0.3",
+                "--silence",
+                "--duration",
+                "5ms",
+                "--out",
+                "b",
+            ]
+        )
+        == 0
+    )
     first, second = a1.open_result("a"), a1.open_result("b")
     assert (first.seed, first.sound.level, float(first.duration)) == (3, 70, pytest.approx(0.05))
     assert (second.model.values["U"], float(second.start)) == (0.3, pytest.approx(0.01))
@@ -58,7 +89,7 @@ def test_run_resume_and_branch_take_their_options():
     ("text", "value"),
     [("0.4", 0.4), ("500ms", 500 * ms), ("2 * kHz", 2 * kHz), ("-1e1Hz", -10 * Hz), ("False", False),
      ("9,10", (9, 10)), ("random", "random"), ("b5,p6(L4)", ("b5", "p6(L4)")), ("exit()", "exit()")],
-)  # fmt: skip
+)
 def test_values_are_read_and_never_evaluated(text, value):
     assert parse_value(text) == value
 

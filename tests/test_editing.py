@@ -5,7 +5,16 @@ import pickle
 import numpy as np
 import pytest
 from brian2 import (
-    Hz, NeuronGroup, SpikeGeneratorGroup, Synapses, TimedArray, check_units, implementation, ms, mV, second,
+    Hz,
+    NeuronGroup,
+    SpikeGeneratorGroup,
+    Synapses,
+    TimedArray,
+    check_units,
+    implementation,
+    ms,
+    mV,
+    second,
 )
 from support import excitatory
 
@@ -46,14 +55,19 @@ def test_an_edited_line_equals_the_parameters_it_mimics(small, mode):
     edited = small.with_equations("excitatory", "dx/dt = 2*(1 - x)/tau_rec - U*x*E : 1")
     edited = edited.with_equations("inhibitory", "dy/dt = 2*(1 - y)/tau_rec - U*y*I : 1")
     halved = small.with_parameters(tau_rec=small.values["tau_rec"] / 2)
-    rates = [excitatory(m.run(small.tone(2, 8 * Hz), 30 * ms, mode=mode)) for m in (edited, halved, small)]
+    rates = [
+        excitatory(m.run(small.tone(2, 8 * Hz), 30 * ms, mode=mode))
+        for m in (edited, halved, small)
+    ]
     np.testing.assert_allclose(rates[0], rates[1], atol=1e-9)
     assert abs(rates[0] - rates[2]).max() > 1
 
 
 @pytest.mark.parametrize(("method", "factor"), [("euler", 0.98), ("rk2", 1 - 0.02 + 0.02**2 / 2)])
 def test_a_new_variable_follows_its_method_from_its_initial_value(small, mode, method, factor):
-    edited = small.with_parameters(t_settle=1 * ms).with_equations("columns", "dz/dt = -z/tau_z : 1", tau_z=5 * ms)
+    edited = small.with_parameters(t_settle=1 * ms).with_equations(
+        "columns", "dz/dt = -z/tau_z : 1", tau_z=5 * ms
+    )
     edited = edited.with_code("columns", method=method, initial={"z": "3"})
     _, values = trace(edited, "columns.z", mode)
     np.testing.assert_allclose(values, 3 * factor ** np.arange(10, 210), rtol=1e-12)
@@ -67,7 +81,9 @@ def test_time_is_negative_while_settling_and_regular_code_keeps_its_beat(small, 
 
 
 def test_a_threshold_gives_spikes(small, mode):
-    edited = small.with_equations("columns", "dphase/dt = 100*Hz : 1").with_parameters(t_settle=0 * ms)
+    edited = small.with_equations("columns", "dphase/dt = 100*Hz : 1").with_parameters(
+        t_settle=0 * ms
+    )
     edited = edited.with_code("columns", threshold="phase > 0.995", reset="phase = 0")
     spikes = edited.run(duration=35 * ms, mode=mode).spikes
     np.testing.assert_allclose(spikes.query("neuron == 2")["time"], [0.0099, 0.0199, 0.0299])
@@ -120,7 +136,10 @@ def test_pickling_and_saving_keep_every_edit(small, tmp_path):
     edited = edited.with_equations("excitatory", SLOWER_DEPRESSION, gain=np.linspace(0, 1, 60))
     edited = edited.with_code("inhibitory", regularly=("y *= 0.99", 1 * ms), initial={"y": "0.5"})
     expected = edited.run(small.tone(2, 5 * Hz), 5 * ms, mode="runtime").rates
-    for copy in (pickle.loads(pickle.dumps(edited)), a1.load(edited.save(tmp_path / "edited.json"))):
+    for copy in (
+        pickle.loads(pickle.dumps(edited)),
+        a1.load(edited.save(tmp_path / "edited.json")),
+    ):
         assert copy == edited
         assert copy.run(small.tone(2, 5 * Hz), 5 * ms, mode="runtime").rates.equals(expected)
     with pytest.raises(FileExistsError):
@@ -143,7 +162,7 @@ def test_equations_can_be_given_back_as_objects(small):
 
 
 MISTAKES = {
-    "Did you mean 'tau_rec'": lambda m: m.with_parameters(tau_rek=1 * ms),
+    "Did you mean 'tau_rec'": lambda m: m.with_parameters(tau_reco=1 * ms),
     "tau_rec must be one value in second": lambda m: m.with_parameters(tau_rec=0.5),
     "U must be one plain number": lambda m: m.with_parameters(U=1 * mV),
     "U must be at least 0 and at most 1": lambda m: m.with_parameters(U=2),
@@ -156,11 +175,15 @@ MISTAKES = {
     "columns from 1 to 3": lambda m: m.with_parameters(deaf=[4]),
     "Did you mean 'excitatory'": lambda m: m.with_equations("exitatory", "z : 1"),
     "pass gain=": lambda m: m.with_equations("excitatory", SLOWER_DEPRESSION),
-    "'gian'. Did you mean 'gain'": lambda m: m.with_equations("excitatory", SLOWER_DEPRESSION, gian=1),
+    "'gian'. Did you mean 'gain'": lambda m: m.with_equations(
+        "excitatory", SLOWER_DEPRESSION, gian=1
+    ),
     "Inconsistent units": lambda m: m.with_equations("excitatory", "dx/dt = 1 - x : 1"),
     "Cannot read the equation": lambda m: m.with_equations("excitatory", "dx/dt = (1 - x : 1"),
     "has no unit": lambda m: m.with_equations("excitatory", "dx/dt = -x/tau_rec"),
-    "gain has 3 values": lambda m: m.with_equations("excitatory", SLOWER_DEPRESSION, gain=[1, 2, 3]),
+    "gain has 3 values": lambda m: m.with_equations(
+        "excitatory", SLOWER_DEPRESSION, gain=[1, 2, 3]
+    ),
     "Did you mean 'method'": lambda m: m.with_code("excitatory", metod="rk2"),
     "rk7": lambda m: m.with_code("excitatory", method="rk7"),
     "variable of excitatory 'X'": lambda m: m.with_code("excitatory", initial={"X": "1"}),

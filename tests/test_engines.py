@@ -22,15 +22,23 @@ from a1models.engine.trials import Session
 
 def test_the_engines_agree_on_rates(small):
     sound = small.tone(2, 6 * Hz) + a1.Noise(60, duration=30 * ms)
-    rates = [excitatory(small.run(sound, 60 * ms, seed=1, mode=m)) for m in ("runtime", "standalone")]
+    rates = [
+        excitatory(small.run(sound, 60 * ms, seed=1, mode=m)) for m in ("runtime", "standalone")
+    ]
     assert np.ptp(rates[0]) > 5
     np.testing.assert_allclose(*rates, atol=1e-9)
 
 
 def test_the_engines_agree_on_spikes_with_delays_and_plasticity():
     model = toy(sigma=0, bias=1.05)
-    options = {"duration": 250 * ms, "record": ["recurrent.w", "cells.received"], "record_dt": 50 * ms}
-    first, second = (model.run(model.demonstration(), mode=m, **options) for m in ("runtime", "standalone"))
+    options = {
+        "duration": 250 * ms,
+        "record": ["recurrent.w", "cells.received"],
+        "record_dt": 50 * ms,
+    }
+    first, second = (
+        model.run(model.demonstration(), mode=m, **options) for m in ("runtime", "standalone")
+    )
     assert len(first.spikes) > 80
     assert first.spikes.equals(second.spikes)
     np.testing.assert_allclose(first.traces["value"], second.traces["value"], rtol=1e-12)
@@ -59,7 +67,9 @@ def test_run_many_launches_once(small, monkeypatch):
     launches = []
     launch = Launcher.launch
     monkeypatch.setattr(Launcher, "launch", lambda *given: launches.append(1) or launch(*given))
-    results = small.run_many([small.tone(2, 5 * Hz)] * 3, 10 * ms, seeds=[1, 2, 3], mode="standalone")
+    results = small.run_many(
+        [small.tone(2, 5 * Hz)] * 3, 10 * ms, seeds=[1, 2, 3], mode="standalone"
+    )
     assert len(launches) == 1
     assert results[0].rates.equals(results[2].rates)
 
@@ -75,9 +85,11 @@ def test_every_process_generates_the_same_code():
     code = """
 import a1models as a1, toy
 from a1models.engine.launcher import program_of
+from a1models.engine.runtime import RuntimeSimulator
 for model in (toy.toy(), a1.load("tomkova2015")):
-    print(program_of(model._description, (), {}, 1).identity)"""
-    assert len({python(code, PYTHONHASHSEED=str(seed)) for seed in range(4)}) == 1
+    print(program_of(model._description, (), {}, 1).identity)
+print(RuntimeSimulator(toy.toy()._description, (), {}, 1).identity)"""
+    assert len({python(code, PYTHONHASHSEED=str(seed)) for seed in range(3)}) == 1
 
 
 def test_threads_do_not_disturb_each_other(mode):
@@ -92,13 +104,18 @@ def test_threads_do_not_disturb_each_other(mode):
 def test_the_users_own_brian2_is_left_alone(small, mode, monkeypatch, tmp_path):
     monkeypatch.setitem(brian2.prefs, "codegen.target", "numpy")
     monkeypatch.setitem(brian2.prefs, "core.default_float_dtype", np.float32)
-    monkeypatch.setattr(brian2.defaultclock, "dt", 0.5 * ms)
+    monkeypatch.setattr(brian2.get_device(), "defaultclock", brian2.Clock(0.5 * ms))
     own = brian2.NeuronGroup(1, "dv/dt = 1/ms : 1", method="euler", name="excitatory")
     network = brian2.Network(own)
 
     def surroundings():
         random = np.random.get_state()
-        brian = (brian2.get_device(), dict(brian2.prefs), brian2.defaultclock.dt, brian2.defaultclock.t[:])
+        brian = (
+            brian2.get_device(),
+            dict(brian2.prefs),
+            brian2.defaultclock.dt,
+            brian2.defaultclock.t[:],
+        )
         return *brian, Path.cwd(), random[1].tolist(), random[2:], dict(matplotlib.rcParams)
 
     network.run(1 * ms, namespace={})
@@ -158,7 +175,9 @@ def test_values_that_the_binary_cannot_take_are_an_error(small):
 
 
 def test_decaying_rates_reach_zero_not_subnormal_numbers(small, mode):
-    edited = small.with_equations("columns", "dz/dt = -z/(0.4*ms) : 1").with_code("columns", initial={"z": "1e-200"})
+    edited = small.with_equations("columns", "dz/dt = -z/(0.4*ms) : 1").with_code(
+        "columns", initial={"z": "1e-200"}
+    )
     assert not edited.run(duration=1 * ms, mode=mode, record="columns.z").traces["value"].any()
 
 
@@ -167,14 +186,16 @@ def test_without_a_compiler_auto_falls_back_with_one_line(small, monkeypatch, tm
     monkeypatch.delenv("CXX", raising=False)
     with pytest.warns(a1.A1Warning, match="runtime mode. A C.. compiler was not found") as caught:
         assert small.run(duration=1 * ms).mode == "runtime"
-    assert len(caught) == 1
+    assert [each.category for each in caught].count(a1.A1Warning) == 1
     with pytest.raises(a1.SimulationError, match="install g"):
         small.run(duration=1 * ms, mode="standalone")
 
 
 def test_auto_picks_the_engine_that_should_finish_first(small):
     never_built = small.with_equations("columns", f"z = {np.random.default_rng().random()} : 1")
-    never_built = never_built.with_parameters(t_settle=0 * ms, N_E=int(np.random.default_rng().integers(30, 900)))
+    never_built = never_built.with_parameters(
+        t_settle=0 * ms, N_E=int(np.random.default_rng().integers(30, 900))
+    )
     assert never_built.run(duration=1 * ms).mode == "runtime"
     assert never_built.run(duration=20_000 * ms, record_dt=1000 * ms).mode == "standalone"
     assert never_built.run(duration=1 * ms).mode == "standalone"

@@ -24,11 +24,20 @@ def scrambled(circuit):
     """Sums and links whose blocks are short, out of order, empty and on subgroups."""
     random = np.random.RandomState(0)
     pools = NeuronGroup(6, "total : Hz\nspent : 1", name="pools")
-    sums = Synapses(circuit["excitatory"][5:50], pools[1:], "total_post = E_pre*(1 + j) : Hz (summed)")
-    sums.connect(i=np.r_[0:20, random.randint(45, size=30)], j=np.r_[[3] * 20, random.randint(3, size=30)])
+    sums = Synapses(
+        circuit["excitatory"][5:50], pools[1:], "total_post = E_pre*(1 + j) : Hz (summed)"
+    )
+    sums.connect(
+        i=np.r_[0:20, random.randint(45, size=30)], j=np.r_[[3] * 20, random.randint(3, size=30)]
+    )
     back = Synapses(pools, circuit["inhibitory"], "spent_pre = 1 - y_post : 1 (summed)")
     back.connect("j % 3 != 0")
-    readers = NeuronGroup(40, "dz/dt = (total*ms + spent - z)/ms : 1\ntotal : Hz (linked)\nspent : 1 (linked)", method="euler", name="readers")
+    readers = NeuronGroup(
+        40,
+        "dz/dt = (total*ms + spent - z)/ms : 1\ntotal : Hz (linked)\nspent : 1 (linked)",
+        method="euler",
+        name="readers",
+    )
     readers.total = linked_var(pools, "total", index=random.randint(6, size=40))
     readers.spent = linked_var(pools, "spent", index=np.arange(40) // 9)
     feedback = Synapses(readers, circuit["columns"], "extra_post = z_pre*Hz/50 : Hz (summed)")
@@ -38,12 +47,17 @@ def scrambled(circuit):
 EDITS = {
     "published": lambda m: m,
     "functions": lambda m: m.with_equations(
-        "excitatory", "dx/dt = (1 - x)/tau_rec - U*x*E*tanh(exp(x) + exprel(-x)**1.5 + log(1 + E/Hz)) : 1"
+        "excitatory",
+        "dx/dt = (1 - x)/tau_rec - U*x*E*tanh(exp(x) + exprel(-x)**1.5 + log(1 + E/Hz)) : 1",
     ).with_equations("excitatory_pooling", "mean_E_post = E_pre*cos(x_pre/9)/N_E : Hz (summed)"),
     "writes to a link": lambda m: m.with_code("excitatory", regularly="s += x*Hz/20", method="rk4"),
-    "scrambled": lambda m: m.with_equations("columns", "extra : Hz")
-    .with_equations("inhibitory", "extra : Hz (linked)\nh_I = h_IE + J_II*mean_I + e_I + extra : Hz")
-    .with_circuit(scrambled),
+    "scrambled": lambda m: (
+        m.with_equations("columns", "extra : Hz")
+        .with_equations(
+            "inhibitory", "extra : Hz (linked)\nh_I = h_IE + J_II*mean_I + e_I + extra : Hz"
+        )
+        .with_circuit(scrambled)
+    ),
 }
 
 
@@ -84,25 +98,46 @@ def test_gcc_reports_the_loops_as_vectorised(small, tmp_path):
     for name, text in sources.headers.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text)
-    for name in ("excitatory_stateupdater", "inhibitory_stateupdater", "excitatory_pooling_summed_variable_release_E_post"):
+    for name in (
+        "excitatory_stateupdater",
+        "inhibitory_stateupdater",
+        "excitatory_pooling_summed_variable_release_E_post",
+    ):
         text = sources.units[f"{name}_codeobject.cpp"]
         (tmp_path / "unit.cpp").write_text(text)
         command = [*tools.command, *tools.flags, "-I.", "-include", "prelude.h", "-c", "unit.cpp"]
-        report = subprocess.run([*command, "-fopt-info-vec"], cwd=tmp_path, capture_output=True, text=True, check=True)
+        report = subprocess.run(
+            [*command, "-fopt-info-vec"], cwd=tmp_path, capture_output=True, text=True, check=True
+        )
         loops = [n for n, line in enumerate(text.splitlines(), 1) if "for (int _idx" in line]
-        assert any(f"unit.cpp:{n}:" in line for n in loops for line in report.stderr.splitlines() if "vectorized" in line), name
+        assert any(
+            f"unit.cpp:{n}:" in line
+            for n in loops
+            for line in report.stderr.splitlines()
+            if "vectorized" in line
+        ), name
 
 
-@pytest.mark.parametrize("jitter", ["0", "1e-9*rand()"], ids=["tables", "too many means for tables"])
+@pytest.mark.parametrize(
+    "jitter", ["0", "1e-9*rand()"], ids=["tables", "too many means for tables"]
+)
 def test_poisson_counts_keep_their_distribution(small, jitter):
     means = np.resize([0, 0.06, 3, 11.5, 64, 80], 60)
-    model = small.with_parameters(t_settle=0 * ms).with_equations("excitatory", "count : 1\nmean : 1")
-    model = model.with_code("excitatory", regularly=f"mean = means*(1 + {jitter}); count = poisson(mean)", means=means)
-    traces = model.run(duration=500 * ms, seed=1, mode="standalone", record="excitatory.count").traces
+    model = small.with_parameters(t_settle=0 * ms).with_equations(
+        "excitatory", "count : 1\nmean : 1"
+    )
+    model = model.with_code(
+        "excitatory", regularly=f"mean = means*(1 + {jitter}); count = poisson(mean)", means=means
+    )
+    traces = model.run(
+        duration=500 * ms, seed=1, mode="standalone", record="excitatory.count"
+    ).traces
     counts = traces["value"].to_numpy().reshape(-1, 6)
     assert not counts[:, 0].any()
     for mean, drawn in zip(means[1:6], counts.T[1:], strict=True):
-        edges = np.unique(stats.poisson.ppf([0.001, 0.01, *np.arange(0.1, 1, 0.1), 0.99, 0.999], mean))
+        edges = np.unique(
+            stats.poisson.ppf([0.001, 0.01, *np.arange(0.1, 1, 0.1), 0.99, 0.999], mean)
+        )
         observed = np.bincount(np.searchsorted(edges, drawn), minlength=len(edges) + 1)
         expected = np.diff(np.r_[0, stats.poisson.cdf(edges, mean), 1]) * len(drawn)
         assert stats.chisquare(observed, expected).pvalue > 1e-3
@@ -111,7 +146,9 @@ def test_poisson_counts_keep_their_distribution(small, jitter):
 def test_uniform_and_normal_numbers_keep_their_distribution(small):
     model = small.with_parameters(t_settle=0 * ms).with_equations("excitatory", "u : 1\nn : 1")
     model = model.with_code("excitatory", regularly="u = rand(); n = randn()")
-    traces = model.run(duration=100 * ms, seed=1, mode="standalone", record={"excitatory": ["u", "n"]}).traces
+    traces = model.run(
+        duration=100 * ms, seed=1, mode="standalone", record={"excitatory": ["u", "n"]}
+    ).traces
     for name, distribution in (("u", "uniform"), ("n", "norm")):
         values = traces[traces["variable"] == name]["value"].to_numpy()
         assert stats.kstest(values, distribution).pvalue > 1e-3

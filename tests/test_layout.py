@@ -41,7 +41,11 @@ def test_each_floor_imports_only_from_those_below():
 def test_the_core_knows_no_paper():
     for path, parts in modules():
         if parts[1] not in FLOORS:
-            assert not [name for name in imports(path) if name.count(".") > 2 and ".equations." in name and name.startswith("a1models")]
+            assert not [
+                name
+                for name in imports(path)
+                if name.count(".") > 2 and ".equations." in name and name.startswith("a1models")
+            ]
 
 
 def test_every_package_is_in_the_wheel():

@@ -96,7 +96,11 @@ def all_to_all(p, W_EE, e_E, e_I, inputs, steps):
     pre, post = np.indices((len(column),) * 2).reshape(2, -1)
     synapses.connect(i=pre, j=post)
     distance = abs(column[pre] - column[post])
-    from_E = np.where(is_E[post], W_EE[column[post], column[pre]], np.r_[p["J_IE0"], p["J_IE1"], p["J_IE2"], 0][distance])
+    from_E = np.where(
+        is_E[post],
+        W_EE[column[post], column[pre]],
+        np.r_[p["J_IE0"], p["J_IE1"], p["J_IE2"], 0][distance],
+    )
     from_I = np.where(is_E[post], p["J_EI"], p["J_II"]) * (distance == 0)
     synapses.w, synapses.depressing = np.where(is_E[pre], from_E / N_E, from_I / N_I), is_E[post]
     monitor = brian2.StateMonitor(cells, "r", True, codeobj_class=brian2.NumpyCodeObject)

@@ -62,7 +62,9 @@ def test_extending_a_run_equals_an_unbroken_one(tmp_path, mode):
         a1.resume(tmp_path / "pieces", 100 * ms)
 
 
-def test_a_rate_model_resumes_within_a_sound_after_the_cache_is_cleared(small, tmp_path, monkeypatch):
+def test_a_rate_model_resumes_within_a_sound_after_the_cache_is_cleared(
+    small, tmp_path, monkeypatch
+):
     options = {"sound": a1.Noise(60, duration=1 * second), "seed": 2, "mode": "standalone"}
     whole = small.run(duration=700 * ms, **options)
     small.run(duration=123.4 * ms, out=tmp_path / "run", **options)
@@ -109,7 +111,9 @@ def is_alive(pid):
 @pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="looks processes up in /proc")
 def test_signals_lose_and_double_nothing(tmp_path):
     whole, folder, reached = run(tmp_path / "whole", 40 * second), tmp_path / "run", 0 * ms
-    for attempt, number in enumerate([signal.SIGKILL, signal.SIGINT, signal.SIGTERM, signal.SIGKILL]):
+    for attempt, number in enumerate(
+        [signal.SIGKILL, signal.SIGINT, signal.SIGTERM, signal.SIGKILL]
+    ):
         process = python(CHILD, folder, "resume" if attempt else "start", start_only=True)
         growing = wait_for_progress(folder, process, reached + 0.5 * second)
         simulators = children_of(process)
@@ -189,13 +193,17 @@ def test_another_runs_checkpoint_or_model_is_refused(tmp_path):
     with pytest.raises(a1.InputError, match="not the model of this run"):
         a1.resume(tmp_path / "run", 30 * ms, model=toy(bias=1))
     toy(bias=1).run(duration=20 * ms, seed=1, out=tmp_path / "other")
-    shutil.copytree(tmp_path / "other/checkpoints", tmp_path / "run/checkpoints", dirs_exist_ok=True)
+    shutil.copytree(
+        tmp_path / "other/checkpoints", tmp_path / "run/checkpoints", dirs_exist_ok=True
+    )
     with pytest.raises(a1.InputError, match="belongs to another model"):
         a1.resume(tmp_path / "run", 30 * ms)
 
 
 def test_a_run_with_a_function_resumes_when_given_its_model(tmp_path):
-    model = toy().with_circuit(lambda circuit: circuit["cells"].run_regularly("v *= 0.99", dt=3 * ms))
+    model = toy().with_circuit(
+        lambda circuit: circuit["cells"].run_regularly("v *= 0.99", dt=3 * ms)
+    )
     model.run(duration=50 * ms, seed=1, out=tmp_path / "run")
     with pytest.raises(a1.InputError, match="stored by name"):
         a1.resume(tmp_path / "run", 200 * ms)
@@ -217,7 +225,9 @@ def test_a_branch_continues_or_departs_and_leaves_its_parent_untouched(tmp_path,
     assert a1.branch(folder, **options).spikes.equals(future)
     assert not a1.branch(folder, seed=2, **options).spikes.equals(future)
     assert a1.branch(folder, a1.Silence(1 * ms), bias=-5, **options).spikes["time"].lt(0.103).all()
-    driven = a1.branch(folder, toy().tone(7, 30, onset=10 * ms, duration=20 * ms), bias=-5, **options)
+    driven = a1.branch(
+        folder, toy().tone(7, 30, onset=10 * ms, duration=20 * ms), bias=-5, **options
+    )
     times = driven.window(105 * ms).spikes.query("neuron == 7")["time"]
     assert len(times) > 5 and times.between(0.11, 0.13).all()
     assert contents(folder) == before
@@ -229,7 +239,9 @@ def test_a_branch_continues_or_departs_and_leaves_its_parent_untouched(tmp_path,
 
 def test_a_stored_branch_resumes_without_its_parent(tmp_path):
     run(tmp_path / "parent", 50 * ms)
-    whole = a1.branch(tmp_path / "parent", duration=150 * ms, seed=5, out=tmp_path / "whole", **RECORD)
+    whole = a1.branch(
+        tmp_path / "parent", duration=150 * ms, seed=5, out=tmp_path / "whole", **RECORD
+    )
     a1.branch(tmp_path / "parent", duration=30 * ms, seed=5, out=tmp_path / "pieces", **RECORD)
     shutil.rmtree(tmp_path / "parent")
     assert_same(a1.resume(tmp_path / "pieces", 150 * ms), whole)
@@ -241,7 +253,9 @@ def test_memory_does_not_grow_with_the_duration(small, tmp_path, monkeypatch):
     peaks = []
     for seconds in (3, 30):
         tracemalloc.start()
-        sound = small.tone(2, 5 * Hz).repeat(10 * seconds, 100 * ms) + a1.Noise(40, duration=seconds * second)
+        sound = small.tone(2, 5 * Hz).repeat(10 * seconds, 100 * ms) + a1.Noise(
+            40, duration=seconds * second
+        )
         small.run(sound, mode="standalone", out=tmp_path / str(seconds))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()

@@ -15,7 +15,9 @@ from a1models.storage import writer
 
 @pytest.fixture(scope="module")
 def result(small):
-    edited = small.with_equations("excitatory", "dx/dt = (1 - x)/tau_rec - gain*U*x*E : 1", gain=0.9)
+    edited = small.with_equations(
+        "excitatory", "dx/dt = (1 - x)/tau_rec - gain*U*x*E : 1", gain=0.9
+    )
     sound = small.tone(2, 5 * Hz) + a1.Tone(1 * kHz, 60, onset=20 * ms)
     return edited.run(sound, 80 * ms, seed=4, mode="runtime", record={"excitatory.x": [0, 59]})
 
@@ -43,9 +45,13 @@ def test_a_column_mean_is_the_mean_of_its_neurons_at_that_instant(small, mode):
 
 def test_spike_rates_count_every_spike_once():
     result = toy().run(duration=203 * ms, seed=1, mode="standalone")
-    assert (result.spikes["population"] == np.where(result.spikes["neuron"] % 2, "odd", "even")).all()
+    assert (
+        result.spikes["population"] == np.where(result.spikes["neuron"] % 2, "odd", "even")
+    ).all()
     rates = result.spike_rates(100 * ms)
-    counts = (rates["rate"] * np.where(rates["time"] > 0.15, 0.003, 0.1)).groupby(rates["place"]).sum()
+    counts = (
+        (rates["rate"] * np.where(rates["time"] > 0.15, 0.003, 0.1)).groupby(rates["place"]).sum()
+    )
     np.testing.assert_allclose(counts, np.bincount(result.spikes["neuron"], minlength=12))
 
 
@@ -55,7 +61,9 @@ def test_a_stored_result_comes_back_whole(result, stored):
             pd.testing.assert_frame_equal(getattr(copy, table), getattr(result, table))
         for fact in ("model", "sound", "seed", "mode", "versions", "duration", "complete"):
             assert getattr(copy, fact) == getattr(result, fact)
-    assert copy.model.run(copy.sound, copy.duration, seed=copy.seed, mode=copy.mode).rates.equals(result.rates)
+    assert copy.model.run(copy.sound, copy.duration, seed=copy.seed, mode=copy.mode).rates.equals(
+        result.rates
+    )
 
 
 @pytest.mark.parametrize(("start", "stop"), [(0, 30), (29.9, 30.1), (12.34, 70), (60, 500)])
@@ -63,7 +71,9 @@ def test_a_window_holds_just_its_times(result, stored, start, stop):
     times = result.rates["time"].round(9)
     expected = result.rates[(times >= round(start / 1e3, 9)) & (times < round(stop / 1e3, 9))]
     for each in (result, a1.open_result(stored)):
-        pd.testing.assert_frame_equal(each.window(start * ms, stop * ms).rates, expected.reset_index(drop=True))
+        pd.testing.assert_frame_equal(
+            each.window(start * ms, stop * ms).rates, expected.reset_index(drop=True)
+        )
 
 
 def test_a_recording_is_stored_with_its_result(small, tmp_path):
@@ -71,7 +81,9 @@ def test_a_recording_is_stored_with_its_result(small, tmp_path):
     result = small.run(a1.read_sound(tmp_path / "tone.wav"), 20 * ms, mode="runtime")
     result.save(tmp_path / "run")
     (tmp_path / "tone.wav").unlink()
-    np.testing.assert_array_equal(a1.open_result(tmp_path / "run").sound.waveform(), result.sound.waveform())
+    np.testing.assert_array_equal(
+        a1.open_result(tmp_path / "run").sound.waveform(), result.sound.waveform()
+    )
 
 
 def test_nothing_is_overwritten_unasked(result, stored, tmp_path):
@@ -109,7 +121,12 @@ def test_a_newer_or_missing_result_is_refused(stored, tmp_path):
 def test_the_figure_shows_the_sound_above_the_activity(result, tmp_path):
     figure = result.plot(tmp_path / "figure.png")
     panels = [axis for axis in figure.axes if axis.get_title("left")]
-    assert [each.get_title("left") for each in panels] == ["Sound", "Input", "Excitatory", "Inhibitory"]
+    assert [each.get_title("left") for each in panels] == [
+        "Sound",
+        "Input",
+        "Excitatory",
+        "Inhibitory",
+    ]
     assert panels[-1].get_xlabel() == "time (s)"
     assert panels[2].images[0].get_array().max() == result.rates["rate"].max()
     assert (tmp_path / "figure.png").stat().st_size > 10_000

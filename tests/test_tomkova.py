@@ -18,7 +18,9 @@ pytestmark = pytest.mark.filterwarnings("ignore:Only .* of the planned synapses"
 @pytest.fixture(scope="module")
 def model():
     """A patch at the paper's density."""
-    return a1.load("tomkova2015", N_neurons=600, width=240 * um, length=300 * um, N_bands=5, network_seed=1)
+    return a1.load(
+        "tomkova2015", N_neurons=600, width=240 * um, length=300 * um, N_bands=5, network_seed=1
+    )
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +42,9 @@ def test_a_sparse_network_draws_a_warning():
 
 def test_neurons_lie_apart_in_their_layers_and_bands(model):
     neurons = model.neurons()
-    np.testing.assert_allclose(neurons["population"].value_counts()[CELL_TYPES.index], 6 * CELL_TYPES["percent"], atol=1)
+    np.testing.assert_allclose(
+        neurons["population"].value_counts()[CELL_TYPES.index], 6 * CELL_TYPES["percent"], atol=1
+    )
     assert neurons.query("layer == 'L4'")["z"].between(304e-6, 512e-6).all()
     assert (neurons["band"] == 1 + neurons["y"] // 60e-6).all()
     assert not KDTree(neurons[["x", "y", "z"]]).query_pairs(19.999e-6)
@@ -51,13 +55,18 @@ def test_synapses_obey_the_tables(model):
     pre, post = (neurons.iloc[synapses[end]].reset_index() for end in ("pre", "post"))
     types = CELL_TYPES.loc[pre["population"]].reset_index()
     assert (synapses["pre"] != synapses["post"]).all()
-    assert (np.hypot(pre["x"] - post["x"], pre["y"] - post["y"]) < 1e-6 * types.filter(like="radius").max(axis=1)).all()
+    assert (
+        np.hypot(pre["x"] - post["x"], pre["y"] - post["y"])
+        < 1e-6 * types.filter(like="radius").max(axis=1)
+    ).all()
     assert synapses["weight"][types["excitatory"] == 1].between(0, 100).all()
     assert synapses["weight"][types["excitatory"] == 0].between(-50, 0).all()
     assert set(np.round(synapses["delay"] * 1e3, 9)) <= set(range(1, 21))
     onto_basket = synapses[(pre["population"] == "p2/3") & (post["population"] == "b2/3")]
     row = CONNECTOME.loc["b2/3", "L2/3"]
-    assert set(onto_basket.groupby("post").size()) == {round(row["synapses"] / 20 * row["p2/3"] / 100)}
+    assert set(onto_basket.groupby("post").size()) == {
+        round(row["synapses"] / 20 * row["p2/3"] / 100)
+    }
 
 
 def test_a_sources_chance_falls_linearly_with_distance():
@@ -71,7 +80,10 @@ def test_a_sources_chance_falls_linearly_with_distance():
 def test_perturbations_change_only_the_chosen_delays(model):
     plain, types = model.synapses(), model.neurons()["population"].to_numpy()
     chosen = (types[plain["pre"]] == "b2/3") & (types[plain["post"]] == "b2/3")
-    for change, expected in [({"delay_factor": 2}, 2 * plain["delay"]), ({"fixed_delay": 15 * ms}, 0.015)]:
+    for change, expected in [
+        ({"delay_factor": 2}, 2 * plain["delay"]),
+        ({"fixed_delay": 15 * ms}, 0.015),
+    ]:
         delays = model.with_parameters(**change).synapses()["delay"]
         np.testing.assert_allclose(delays, np.where(chosen, expected, plain["delay"]))
 
@@ -94,33 +106,48 @@ def test_a_step_is_two_half_steps_of_v_and_one_of_u(noiseless, mode):
 def test_minis_have_the_mean_and_variance_of_signed_poisson_counts(model):
     synapses = model.synapses().query("post == 100")
     excitatory, inhibitory = (synapses["weight"] > 0).sum(), (synapses["weight"] < 0).sum()
-    minis = model.run(duration=5 * second, seed=1, record={"cortex.I_minis": [100]}).traces["value"] / 13e-12
+    minis = (
+        model.run(duration=5 * second, seed=1, record={"cortex.I_minis": [100]}).traces["value"]
+        / 13e-12
+    )
     assert minis.mean() == pytest.approx(0.06 * (excitatory - inhibitory), abs=0.2)
     assert minis.var() == pytest.approx(0.06 * (excitatory + inhibitory), rel=0.1)
 
 
 def test_a_spike_acts_after_its_delay(noiseless, mode):
-    result = noiseless.run(noiseless.tone(3, 1, duration=5 * ms), 40 * ms, seed=1, mode=mode, record="cortex.I_syn")
+    result = noiseless.run(
+        noiseless.tone(3, 1, duration=5 * ms), 40 * ms, seed=1, mode=mode, record="cortex.I_syn"
+    )
     arrivals = result.spikes.merge(noiseless.synapses(), left_on="neuron", right_on="pre")
     expected = np.zeros((100, 600))
     steps = np.rint(1e3 * (arrivals["time"] + arrivals["delay"])).astype(int)
     np.add.at(expected, (steps, arrivals["post"]), arrivals["weight"])
     assert expected.any()
-    np.testing.assert_allclose(1e12 * result.traces["value"].to_numpy().reshape(40, 600), expected[:40], atol=0.02)
+    np.testing.assert_allclose(
+        1e12 * result.traces["value"].to_numpy().reshape(40, 600), expected[:40], atol=0.02
+    )
 
 
 @pytest.mark.parametrize("window", ["published", "edited"])
 def test_weights_follow_nearest_spike_stdp(model, mode, window, tmp_path):
-    potentiation = {"published": lambda lag: np.exp(-(lag - 1) / 20), "edited": lambda lag: 3 / lag}[window]
+    potentiation = {
+        "published": lambda lag: np.exp(-(lag - 1) / 20),
+        "edited": lambda lag: 3 / lag,
+    }[window]
     if window == "edited":
         model = model.with_code("excitatory", on_post="change += 3*A_plus*dt/(t - arrival*dt)")
-    result = model.run(model.noise(0.05, duration=1 * second), 1001 * ms, seed=1, mode=mode, out=tmp_path / "run")
+    result = model.run(
+        model.noise(0.05, duration=1 * second), 1001 * ms, seed=1, mode=mode, out=tmp_path / "run"
+    )
     spikes = result.window(stop=1 * second).spikes
     steps = {n: np.rint(1e3 * each["time"].to_numpy()) for n, each in spikes.groupby("neuron")}
     weights = 1e12 * result.state()["excitatory.w"]
     synapses = model.synapses().iloc[: len(weights)].sample(400, random_state=0)
     for number, pre, post, weight, delay in synapses.itertuples():
-        arrivals, fired = steps.get(pre, np.empty(0)) + round(1e3 * delay) - 1, steps.get(post, np.empty(0))
+        arrivals, fired = (
+            steps.get(pre, np.empty(0)) + round(1e3 * delay) - 1,
+            steps.get(post, np.empty(0)),
+        )
         change = sum(potentiation(t - max(arrivals[arrivals < t], default=-10000)) for t in fired)
         for t in arrivals[arrivals < 1000]:
             change -= 1.2 * np.exp(-(t - max(fired[fired <= t], default=-np.inf)) / 20)
@@ -138,13 +165,17 @@ def test_deferred_on_post_code_gives_exactly_the_ordinary_result(model, tmp_path
         return rational.run(loud, 2100 * ms, seed=1, out=tmp_path / name, **options).state()
 
     # Without exp, whose vector and scalar forms may differ in the last bit.
-    rational = model.with_code("excitatory", on_post="change += A_plus/(t_in_timesteps - arrival); w *= 0.999")
+    rational = model.with_code(
+        "excitatory", on_post="change += A_plus/(t_in_timesteps - arrival); w *= 0.999"
+    )
     assert is_deferred(rational)
     watched_at_every_step = state("ordinary", record={"excitatory.change": [0]})
     assert_same_state(state("deferred"), watched_at_every_step)
 
 
-@pytest.mark.parametrize("code", ["change += ltd_pre", "u_pre += change", "change += A_plus*rand()"])
+@pytest.mark.parametrize(
+    "code", ["change += ltd_pre", "u_pre += change", "change += A_plus*rand()"]
+)
 def test_on_post_code_that_reaches_beyond_its_synapse_is_not_deferred(model, code):
     assert is_deferred(model)
     assert not is_deferred(model.with_code("excitatory", on_post=code))

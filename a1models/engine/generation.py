@@ -41,7 +41,7 @@ LIBRARY = ("server.cpp", "pathway.cpp", "poisson.cpp", "random_generator.cpp", "
 
 # The prelude and each file's own declarations stand in for these.
 REPLACED_INCLUDES = re.compile(
-    r'#include\s*("(objects\.h|code_objects/|brianlib/).*|<(fstream|chrono)>)'
+    r'#include\s*("(objects\.h|synapses_classes\.h|code_objects/|brianlib/).*|<(fstream|chrono)>)'
 )
 
 

@@ -50,7 +50,9 @@ class RuntimeSimulator(Simulator):
             if isinstance(each, NetworkOperation):
                 return None
             for code in [] if isinstance(each, MONITORS) else each.code_objects:
-                pieces += [each.name, each.clock.dt_, code.code.run]
+                # The order of the lines that load arrays differs from process to process.
+                lines = sorted(code.code.run.splitlines())
+                pieces += [each.name, each.clock.dt_, getattr(each, "abstract_code", ""), lines]
                 for name, variable in sorted(code.variables.items()):
                     if isinstance(variable, Constant):
                         pieces += [name, variable.value]
