@@ -77,7 +77,9 @@ def with_code(part: Part, code: Mapping[str, Any]) -> Part:
             changes[name] = tuple(_regularly(each) for each in several if each is not None)
         elif name == "refractory" and not isinstance(value, str | None):
             changes[name] = f"{seconds(name, value, allow_zero=True)!r}*second"
-        elif name == "method" and value not in (known := [*StateUpdateMethod.stateupdaters, *METHODS]):
+        elif name == "method" and value not in (
+            known := [*StateUpdateMethod.stateupdaters, *METHODS]
+        ):
             raise unknown_name("method", value, known)
         elif not isinstance(value, str | None):
             raise InputError(f"{name} must be text; got {value!r}.")

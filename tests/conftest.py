@@ -1,4 +1,5 @@
 import os
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -35,3 +36,17 @@ def small():
 def empty_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("A1MODELS_CACHE", str(tmp_path / "cache"))
     return Path(os.environ["A1MODELS_CACHE"])
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """On a machine without a C++ compiler, skip what needs one."""
+    try:
+        return (yield)
+    except Exception as error:
+        if not any(map(shutil.which, ("g++", "clang++", "c++"))) and "compiler" in str(error):
+            pytest.skip("needs a C++ compiler")
+        raise
+
+
+pytest_runtest_setup = pytest_runtest_call

@@ -87,8 +87,17 @@ def test_run_resume_and_branch_take_their_options():
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("0.4", 0.4), ("500ms", 500 * ms), ("2 * kHz", 2 * kHz), ("-1e1Hz", -10 * Hz), ("False", False),
-     ("9,10", (9, 10)), ("random", "random"), ("b5,p6(L4)", ("b5", "p6(L4)")), ("exit()", "exit()")],
+    [
+        ("0.4", 0.4),
+        ("500ms", 500 * ms),
+        ("2 * kHz", 2 * kHz),
+        ("-1e1Hz", -10 * Hz),
+        ("False", False),
+        ("9,10", (9, 10)),
+        ("random", "random"),
+        ("b5,p6(L4)", ("b5", "p6(L4)")),
+        ("exit()", "exit()"),
+    ],
 )
 def test_values_are_read_and_never_evaluated(text, value):
     assert parse_value(text) == value

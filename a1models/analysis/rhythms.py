@@ -5,14 +5,18 @@ import pandas as pd
 from scipy import optimize, signal
 
 
-def spectrogram(values: np.ndarray, dt: float, shift: float = 1.0, highest: float = 100) -> pd.DataFrame:
+def spectrogram(
+    values: np.ndarray, dt: float, shift: float = 1.0, highest: float = 100
+) -> pd.DataFrame:
     """Return the power in 1 s windows, `shift` seconds apart: time (of the start), frequency, power."""
     length = round(1 / dt)
     frequencies, centres, power = signal.spectrogram(
         values, 1 / dt, "hann", length, length - round(shift / dt)
     )
     kept = (frequencies > 0) & (frequencies <= highest)
-    index = pd.MultiIndex.from_product([(centres - 0.5).round(6), frequencies[kept]], names=["time", "frequency"])
+    index = pd.MultiIndex.from_product(
+        [(centres - 0.5).round(6), frequencies[kept]], names=["time", "frequency"]
+    )
     return pd.DataFrame({"power": power[kept].T.ravel()}, index).reset_index()
 
 
@@ -25,7 +29,9 @@ def gaussian_peak(spectrum: pd.Series, low: float, high: float) -> pd.Series:
     part = spectrum.loc[low:high] / spectrum.loc[low:high].max()
     frequencies = part.index.to_numpy(float)
 
-    def curve(f: np.ndarray, centre: float, sigma: float, height: float, floor: float) -> np.ndarray:
+    def curve(
+        f: np.ndarray, centre: float, sigma: float, height: float, floor: float
+    ) -> np.ndarray:
         return floor + height * np.exp(-(((f - centre) / sigma) ** 2) / 2)
 
     bounds = ([low, 1, 0, 0], [high, high - low, 2, 1])

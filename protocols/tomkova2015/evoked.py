@@ -28,7 +28,9 @@ def spread(
     period, dt = duration + PAUSE, float(model.values["dt"])
     sound = model.noise(intensity, onset=BEFORE * ms, duration=duration).repeat(repeats, period)
     own_folder = folder / f"{intensity:g}-{float(duration):g}s"
-    result = stored.branch(model.with_parameters(plastic=False), parent, sound, repeats * period, own_folder)
+    result = stored.branch(
+        model.with_parameters(plastic=False), parent, sound, repeats * period, own_folder
+    )
     neurons = model.neurons(seed)
     part = neurons.groupby("layer", observed=True)["z"].transform(pd.qcut, SLICES, labels=False)
     slices = neurons.groupby(["layer", part], observed=True)["z"]
@@ -36,8 +38,12 @@ def spread(
     steps %= round(float(period) / dt)
     edges = [np.arange(len(slices) + 1), np.arange(BEFORE + AFTER + 1)]
     kept = steps < BEFORE + AFTER
-    counts = np.histogram2d(slices.ngroup().to_numpy()[result.spikes["neuron"][kept]], steps[kept], edges)[0]
+    counts = np.histogram2d(
+        slices.ngroup().to_numpy()[result.spikes["neuron"][kept]], steps[kept], edges
+    )[0]
     probability = counts / slices.size().to_numpy()[:, None] / repeats
-    rows = pd.MultiIndex.from_arrays([slices.size().index.get_level_values(0), slices.mean()], names=["layer", "depth"])
+    rows = pd.MultiIndex.from_arrays(
+        [slices.size().index.get_level_values(0), slices.mean()], names=["layer", "depth"]
+    )
     times = pd.Index(np.arange(-BEFORE, AFTER) * dt, name="time")
     return pd.DataFrame(probability, rows, times).stack().rename("probability").reset_index()

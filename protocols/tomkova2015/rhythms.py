@@ -46,16 +46,27 @@ def add_electrodes(weights: list[pd.Series], circuit: Circuit) -> None:
     model = "share : 1 (constant)\npotential_post = share*v_pre : volt (summed)"
     leads = Synapses(circuit["cortex"], signals, model, name="leads")
     together = pd.concat(weights, keys=range(len(weights)))
-    leads.connect(i=together.index.get_level_values(1).to_numpy(), j=together.index.get_level_values(0).to_numpy())
+    leads.connect(
+        i=together.index.get_level_values(1).to_numpy(),
+        j=together.index.get_level_values(0).to_numpy(),
+    )
     leads.share = together.to_numpy()
     circuit.add(StateMonitor(signals, "potential", True, when="end", name="potentials"))
 
 
 def perturbed(
-    model: TomkovaModel, *, seed: int, perturbation: str, parent: Path, duration: Quantity, folder: Path
+    model: TomkovaModel,
+    *,
+    seed: int,
+    perturbation: str,
+    parent: Path,
+    duration: Quantity,
+    folder: Path,
 ) -> pd.DataFrame:
     """Branch from `parent` with electrodes in place, and return the `spontaneous.activity`."""
-    changed = model.with_parameters(**PERTURBATIONS[perturbation], network_seed=model.network_seed(seed))
+    changed = model.with_parameters(
+        **PERTURBATIONS[perturbation], network_seed=model.network_seed(seed)
+    )
     wired = changed.with_circuit(partial(add_electrodes, list(electrodes(model, seed).values())))
     sample = spontaneous.weight_sample(model, seed)
     return spontaneous.activity(stored.branch(wired, parent, None, duration, folder, **sample))

@@ -24,9 +24,9 @@ class Row(NamedTuple):
         if self.theirs is None:
             cells += ["", ""]
         elif self.speed_up:
-            cells += [self._figure(self.theirs), f"{self.theirs / self.ours:.0f} times faster"]
+            cells += [self._figure(self.theirs), f"{self.theirs / self.ours:.3g} times faster"]
         else:
-            cells += [self._figure(self.theirs), f"{self.ours / self.theirs:.2f}"]
+            cells += [self._figure(self.theirs), f"{self.ours / self.theirs:.3g}"]
         return "| " + " | ".join([*cells, self.target]) + " |"
 
     def _figure(self, value):

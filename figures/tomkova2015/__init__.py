@@ -1,0 +1,22 @@
+"""Tomková et al. (2015): figures and claims."""
+
+from a1models.figures import Paper
+from a1models.figures.tomkova2015 import anatomy, evoked, rhythms, spontaneous, tonotopy
+from a1models.figures.tomkova2015.experiments import EXPERIMENTS
+
+PAPER = Paper(
+    EXPERIMENTS,
+    [
+        figure
+        for each in (anatomy, spontaneous, rhythms, evoked, tonotopy)
+        for figure in each.FIGURES
+    ],
+    introduction=(
+        "The authors' simulator was not available, so the step, the minis and the details of STDP "
+        "are inferred. The quick scale develops 50,000 neurons for 150 s. The extended scale "
+        "develops them for 15 minutes, and rears a strip of 12,500 neurons (500 by 3000 µm, at the "
+        "same density) for 30 minutes in each condition. Both use one network. The paper scale "
+        "follows the published protocol, with 12 hours of rearing."
+    ),
+    scales=("quick", "extended", "paper"),
+)

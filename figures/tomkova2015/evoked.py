@@ -1,0 +1,96 @@
+"""The supplement's figures 2.5 and 2.6: how noise spreads through the layers."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from a1models.figures import Below, Claim, Equals, PaperFigure
+from a1models.style import WIDTH
+
+
+def by_layer(table: pd.DataFrame) -> pd.DataFrame:
+    return table.pivot_table(index="time", columns="layer", values="probability")
+
+
+def first_layer(table: pd.DataFrame) -> str:
+    """Name the layer that first reaches half of its peak in the first 100 ms."""
+    response = by_layer(table).loc[0:0.1]
+    return (response > response.max() / 2).idxmax().idxmin()
+
+
+def adaptation(table: pd.DataFrame) -> float:
+    response = by_layer(table)["L4"]
+    return response.loc[0.4:0.499].mean() / response.loc[0:0.019].mean()
+
+
+def weak_over_strong(table: pd.DataFrame) -> float:
+    weak, strong = (
+        by_layer(rows)["L6"].loc[0:0.1].mean() for _, rows in table.groupby("intensity")
+    )
+    return weak / strong
+
+
+def draw(table: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(WIDTH, 4.6))
+    axes = figure.subplots(2, 2, sharey=True)
+    for axis, ((intensity, duration), rows) in zip(
+        axes.flat, table.groupby(["intensity", "duration"]), strict=True
+    ):
+        # Each layer has its own scale, common to all panels, as in the paper.
+        scaled = rows["probability"] / rows["layer"].map(
+            table.groupby("layer")["probability"].max()
+        )
+        image = rows.assign(scaled=scaled).pivot(index="depth", columns="time", values="scaled")
+        mesh = axis.pcolormesh(
+            1e3 * image.columns, 1e6 * image.index, image, vmin=0, vmax=1, rasterized=True
+        )
+        axis.set(
+            xlabel="time from onset (ms)",
+            xlim=(-20, 100 + 1e3 * duration),
+            title=f"Noise {intensity:g} for {1e3 * duration:g} ms",
+        )
+    depths = 1e6 * table.groupby("layer")["depth"].mean()
+    axes[0, 0].set_yticks(depths, depths.index)
+    axes[0, 0].invert_yaxis()
+    figure.colorbar(mesh, ax=axes, label="spike probability, over the layer's greatest")
+    return figure
+
+
+SOURCE = "supplement, section 2.1.1"
+LONG_AND_LOUD = {"intensity": 0.5, "duration": 0.5}
+CLAIMS = [
+    Claim(
+        "spread",
+        "Evoked activity spreads from L4",
+        SOURCE,
+        Equals("L4"),
+        first_layer,
+        where=LONG_AND_LOUD,
+    ),
+    Claim(
+        "adaptation",
+        "The response of L4 adapts (last 100 ms over first 20 ms)",
+        SOURCE,
+        Below(1),
+        adaptation,
+        where=LONG_AND_LOUD,
+    ),
+    Claim(
+        "weaker",
+        "Weaker noise gives a weaker response in L6 (ratio)",
+        SOURCE,
+        Below(1),
+        weak_over_strong,
+        where={"duration": 0.5},
+    ),
+]
+
+FIGURES = [
+    PaperFigure(
+        "figS2.5",
+        "Supplementary figures 2.5 and 2.6: the evoked spread",
+        ["evoked"],
+        draw,
+        claims=CLAIMS,
+        method="Bursts of noise, 1 s apart, in branches with frozen weights. Each layer is cut into four slices.",
+    )
+]

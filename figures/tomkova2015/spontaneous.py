@@ -1,0 +1,304 @@
+"""Figure 2 and the supplement's figures 2.1 to 2.4: activity in silence."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy import stats
+
+from a1models.analysis.rhythms import episodes, high_state
+from a1models.equations.tomkova2015.tables import CELL_TYPES
+from a1models.figures import About, Above, Below, Between, ByScale, Claim, Equals, PaperFigure
+from a1models.style import WIDTH
+
+TYPES = list(CELL_TYPES.index)
+SHOWN = ["b2/3", "b5", "p2/3", "p6(L4)", "nb2/3", "nb4"]
+STABLE_AFTER = 8 * 60  # seconds
+AROUND = 20  # seconds on each side of an H state's centre
+
+TOO_SHORT = ByScale(
+    "The network needs 8 minutes to stabilise; use the extended scale.", paper="", extended=""
+)
+ONE_SIZE = ByScale("Only the paper scale develops 100,000 neurons.", "")
+
+
+def stable(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the seconds after stabilisation, or the last third of a shorter run."""
+    start = STABLE_AFTER if table["time"].max() > STABLE_AFTER else table["time"].max() * 2 / 3
+    return table[table["time"] >= start].reset_index(drop=True)
+
+
+def reference(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the network of the paper's figures, or the only one."""
+    sizes = table["N_neurons"]
+    return table[sizes == 50_000] if sizes.nunique() > 1 else table
+
+
+def in_high_state(table: pd.DataFrame) -> pd.Series:
+    return high_state(table["mean"])
+
+
+def state_lengths(table: pd.DataFrame, high: bool = True) -> pd.Series:
+    return episodes(in_high_state(stable(table)) == high)["length"]
+
+
+def high_over_low(table: pd.DataFrame) -> pd.Series:
+    rows = stable(table)
+    high = in_high_state(rows)
+    return rows.loc[high, TYPES].mean() / rows.loc[~high, TYPES].mean()
+
+
+def slopes_around_high_states(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the rates' derivatives, averaged over H states, by time from their centre."""
+    rows = stable(table)
+    found = episodes(in_high_state(rows))
+    slopes = rows[TYPES].diff()
+    windows = [
+        slopes.reindex(range(centre - AROUND, centre + AROUND + 1)).set_axis(
+            range(-AROUND, AROUND + 1)
+        )
+        for centre in found["start"] + found["length"] // 2
+    ]
+    return pd.concat(windows).groupby(level=0).mean() if windows else slopes.iloc[:0]
+
+
+def starts_with_nb_up_and_basket_down(table: pd.DataFrame) -> bool:
+    onset = slopes_around_high_states(table).loc[-10:-3].mean()
+    return bool(onset[["nb2/3", "nb4", "nb5"]].gt(0).all() and onset["b2/3"] < 0)
+
+
+def by_minute(table: pd.DataFrame) -> pd.DataFrame:
+    return table.groupby(table["time"] // 60 + 1)["mean"].agg(["mean", "std"])
+
+
+def trend(table: pd.DataFrame) -> float:
+    minutes = by_minute(stable(table))
+    return stats.linregress(minutes.index, minutes["mean"]).pvalue
+
+
+def outside_1_to_5_hz(table: pd.DataFrame) -> str:
+    rates = stable(table)[TYPES].mean().drop(["b2/3", "b5"])
+    outside = rates[~rates.round().between(1, 5)]
+    return ", ".join(f"{name} {rate:.2f} Hz" for name, rate in outside.items()) or "none outside"
+
+
+def weight_slopes(table: pd.DataFrame) -> bool:
+    rows = stable(table)
+    slopes = rows["weight"].diff().groupby(in_high_state(rows)).mean()
+    return bool(slopes[False] > 0 > slopes[True])
+
+
+def shade_high_states(axis: Axes, table: pd.DataFrame) -> None:
+    axis.fill_between(
+        table["time"],
+        0,
+        1,
+        where=in_high_state(table),
+        step="mid",
+        color="0.88",
+        linewidth=0,
+        transform=axis.get_xaxis_transform(),
+    )
+
+
+def draw_activity(table: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(WIDTH, 6.4))
+    axes = figure.subplot_mosaic("AA;BE;CC")
+    rows = reference(table)
+    late = stable(rows).iloc[-120:]
+    for axis, part, title in (
+        (axes["A"], rows, "Development"),
+        (axes["B"], late, "H states (grey) and L states"),
+    ):
+        for name in SHOWN:
+            axis.plot(part["time"], part[name].clip(lower=0.01), label=name, linewidth=0.8)
+        axis.set(yscale="log", ylim=(0.1, 60), xlabel="time (s)", ylabel="rate (Hz)", title=title)
+    shade_high_states(axes["B"], late)
+    figure.legend(
+        *axes["A"].get_legend_handles_labels(), loc="outside upper center", ncols=len(SHOWN)
+    )
+    slopes = slopes_around_high_states(rows)
+    axes["E"].plot(slopes.index, slopes[SHOWN], linewidth=0.9)
+    axes["E"].set(
+        xlabel="time from the centre of H (s)",
+        ylabel="derivative of the rate (Hz/s)",
+        title="Around the H states",
+    )
+    _draw_types(axes["C"], table)
+    return figure
+
+
+def _draw_types(axis: Axes, table: pd.DataFrame) -> None:
+    sizes = table.groupby("N_neurons")
+    for number, (size, rows) in enumerate(sizes):
+        low, middle, high = stable(rows)[TYPES].quantile([0.05, 0.5, 0.95]).to_numpy()
+        positions = np.arange(len(TYPES)) + 0.25 * (number - (len(sizes) - 1) / 2)
+        axis.errorbar(
+            positions, middle, [middle - low, high - middle], fmt="o", label=f"{size:,} neurons"
+        )
+    axis.set_yscale("symlog", linthresh=1)
+    axis.set_yticks([0, 1, 5, 10, 40], ["0", "1", "5", "10", "40"])
+    axis.set_xticks(range(len(TYPES)), TYPES, rotation=45, ha="right")
+    axis.set(
+        ylabel="rate (Hz)",
+        ylim=(-0.1, 60),
+        title="By type: median, and 5th to 95th percentile of seconds",
+    )
+    axis.legend()
+
+
+def draw_stability(table: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(WIDTH, 2.5))
+    weights, rates = figure.subplots(1, 2)
+    for size, rows in table.groupby("N_neurons"):
+        weights.plot(rows["time"] / 60, rows["weight"], label=f"{size:,} neurons")
+        minutes = by_minute(rows)
+        rates.errorbar(minutes.index, minutes["mean"], minutes["std"], fmt="o")
+    weights.set(xlabel="time (min)", ylabel="weight (pA)", title="Mean excitatory weight")
+    weights.legend()
+    rates.set(xlabel="minute", ylabel="rate (Hz)", title="Mean rate, with the SD of its seconds")
+    rates.locator_params(axis="x", integer=True)
+    return figure
+
+
+def claim(name: str, text: str, source: str, expected: Any, measure: Any, **more: Any) -> Claim:
+    """Make a claim about the stabilised network of 50,000 neurons."""
+    return Claim(
+        name,
+        text,
+        source,
+        expected,
+        lambda t: measure(reference(t)),
+        **{"not_run": TOO_SHORT} | more,
+    )
+
+
+RATES = [
+    claim(
+        "most-active",
+        "The most active types are b2/3 and then b5",
+        "figure 2C",
+        Equals("b2/3, b5"),
+        lambda t: ", ".join(stable(t)[TYPES].mean().nlargest(2).index),
+        not_run="",
+    ),
+    claim(
+        "rate-b23",
+        "b2/3 cells fire at 30 to 40 Hz",
+        "figure 2C",
+        Between(30, 40, "Hz"),
+        lambda t: stable(t)["b2/3"].mean(),
+    ),
+    claim(
+        "rate-b5",
+        "b5 cells fire at 10 to 15 Hz",
+        "figure 2C",
+        Between(10, 15, "Hz"),
+        lambda t: stable(t)["b5"].mean(),
+    ),
+    claim(
+        "rate-others",
+        "All other types fire at 1 to 5 Hz, to the nearest hertz",
+        "figure 2C",
+        Equals("none outside"),
+        outside_1_to_5_hz,
+    ),
+    claim(
+        "h-length",
+        "H states last about 10 to 20 s",
+        "figure 2B",
+        Between(10, 20, "s"),
+        lambda t: float(state_lengths(t).mean()),
+    ),
+    claim(
+        "h-count",
+        "There are 21 H states in 15 minutes",
+        "figure 2E",
+        About(21, 4),
+        lambda t: len(state_lengths(t)) * 900 / len(stable(t)),
+    ),
+    claim(
+        "l-length",
+        "L states last about twice as long as H states",
+        "figure 2B",
+        About(2, 0.7),
+        lambda t: state_lengths(t, high=False).mean() / state_lengths(t).mean(),
+    ),
+    claim(
+        "h-basket",
+        "In H states b2/3 and b5 fire less, and all other types more",
+        "figure 2B",
+        Equals("b2/3, b5"),
+        lambda t: ", ".join(high_over_low(t).loc[lambda ratio: ratio < 1].index),
+    ),
+    claim(
+        "h-onset",
+        "An H state begins with nb cells speeding up and b2/3 cells slowing down",
+        "figure 2E",
+        Equals(True),
+        starts_with_nb_up_and_basket_down,
+    ),
+]
+
+STABILITY = [
+    claim(
+        "mean-rate",
+        "The mean rate of 50,000 neurons is 4.22 Hz",
+        "section 3.1.2",
+        About(4.22, 0.33, "Hz"),
+        lambda t: stable(t)["mean"].mean(),
+    ),
+    Claim(
+        "mean-rate-100k",
+        "The mean rate of 100,000 neurons is 4.24 Hz",
+        "section 3.1.2",
+        About(4.24, 0.32, "Hz"),
+        lambda t: stable(t)["mean"].mean(),
+        where={"N_neurons": 100_000},
+        not_run=ONE_SIZE,
+    ),
+    claim(
+        "rate-spread",
+        "Within a minute, the rate's standard deviation is at most 0.33 Hz",
+        "section 3.1.2",
+        Below(0.335, "Hz"),
+        lambda t: by_minute(stable(t))["std"].max(),
+    ),
+    claim(
+        "no-trend",
+        "After 8 minutes the rate has no significant trend (p)",
+        "section 3.1.2",
+        Above(0.05),
+        trend,
+    ),
+    claim(
+        "weights-cycle",
+        "Weights grow in L states and drop in H states",
+        "figure 3C",
+        Equals(True),
+        weight_slopes,
+    ),
+]
+
+FIGURES = [
+    PaperFigure(
+        "fig2",
+        "Figure 2: spontaneous activity",
+        ["spontaneous"],
+        draw_activity,
+        claims=RATES,
+        method="Rates are counted by the second. A second belongs to an H state if the network's mean rate, "
+        "after a running median over 5 s, lies above the midpoint of its 10th and 95th percentiles; "
+        "the paper gives no rule. Claims use the time after 8 minutes, or the last third of a shorter run.",
+    ),
+    PaperFigure(
+        "figS2.4",
+        "Supplementary figures 2.1 and 2.4: weights and stationarity",
+        ["spontaneous"],
+        draw_stability,
+        claims=STABILITY,
+        method="The weight is the mean of 20,000 evenly spaced excitatory synapses.",
+    ),
+]

@@ -1,0 +1,232 @@
+"""Figures 6 to 9: tonotopy after rearing."""
+
+import pandas as pd
+
+from a1models.analysis.tonotopy import tonotopy
+from a1models.equations.tomkova2015.tables import INPUT_LAYER
+from a1models.figures import About, Above, Below, Between, Claim, Equals, PaperFigure
+from a1models.figures.tomkova2015 import tonotopy_panels as panels
+from a1models.figures.tomkova2015.experiments import NEEDS_PAPER_SCALE
+from a1models.figures.tomkova2015.tonotopy_panels import (
+    PUBLISHED,
+    after_rearing,
+    measures,
+    non_input,
+)
+
+FEWEST_TUNED = 30  # a group with fewer has no ADM worth ranking; the paper's L1 has almost none
+
+
+def by_condition(tallies: pd.DataFrame) -> pd.DataFrame:
+    return measures(non_input(after_rearing(tallies)), "condition")
+
+
+def most_tonotopic(tallies: pd.DataFrame, by: str, conditions: list[str]) -> str:
+    """Name the groups that have the lowest ADM in any of these conditions."""
+    rows = non_input(after_rearing(tallies))
+    rows = rows[rows["condition"].isin(conditions)]
+    if by == "layer":
+        rows = rows[rows.groupby(["condition", by])["tuned"].transform("sum") >= FEWEST_TUNED]
+    return ", ".join(sorted(set(measures(rows, by, "condition")["ADM"].unstack().idxmin())))
+
+
+def stands_apart(maps: pd.DataFrame, condition: str, side: str) -> bool:
+    """Whether in every network a condition's ranks lie significantly on one side of all others."""
+    networks = [panels.ranks(rows) for _, rows in maps.groupby(["N_neurons", "seed"])]
+    return all(each.at[condition, side] == len(each) - 1 for each in networks)
+
+
+def rise_with_intensity(tallies: pd.DataFrame) -> float:
+    final = panels.by_intensity(tallies).iloc[:, -1].loc[0.02:]
+    return final.corr(final.index.to_series(), method="spearman")
+
+
+ORDERLY = [name for name in PUBLISHED if name != "noise0.5"]
+SECTION = "section 3.3.2"
+
+INITIAL = [
+    Claim(
+        "initial-adm",
+        "The initial network is tonotopic to some extent, with an ADM of 11 to 12",
+        SECTION,
+        Between(10.5, 12.5),
+        lambda t: tonotopy(non_input(t))["ADM"],
+        tables=["initial"],
+    ),
+    Claim(
+        "input-layer-adm",
+        "The input layer is completely tonotopic (ADM)",
+        "supplementary table 2.6",
+        Below(0.005),
+        lambda t: tonotopy(t)["ADM"],
+        tables=["initial"],
+        where={"layer": INPUT_LAYER},
+    ),
+    Claim(
+        "input-layer-tuned",
+        "Every neuron of the input layer is tuned",
+        "supplementary table 2.6",
+        Above(99.5, "%"),
+        lambda t: tonotopy(t)["tuned"],
+        tables=["initial"],
+        where={"layer": INPUT_LAYER},
+    ),
+]
+
+ORDER = [
+    Claim(
+        "lowest-adm",
+        "Weak noise gives the most tonotopic network",
+        SECTION,
+        Equals("noise0.01"),
+        lambda t, _: by_condition(t)["ADM"].idxmin(),
+    ),
+    Claim(
+        "highest-adm",
+        "Strong noise gives the least tonotopic network",
+        SECTION,
+        Equals("noise0.5"),
+        lambda t, _: by_condition(t)["ADM"].idxmax(),
+    ),
+    Claim(
+        "most-tuned",
+        "Weak noise gives the most tuned neurons",
+        SECTION,
+        Equals("noise0.01"),
+        lambda t, _: by_condition(t)["tuned"].idxmax(),
+    ),
+    Claim(
+        "fewest-tuned",
+        "Strong noise gives the fewest tuned neurons",
+        SECTION,
+        Equals("noise0.5"),
+        lambda t, _: by_condition(t)["tuned"].idxmin(),
+    ),
+    Claim(
+        "kruskal-wallis",
+        "The conditions differ by the Kruskal-Wallis test (p)",
+        "figure 8B",
+        Below(0.05),
+        lambda _, maps: max(
+            panels.ranks(rows)["p"].iloc[0] for _, rows in maps.groupby(["N_neurons", "seed"])
+        ),
+    ),
+    Claim(
+        "weak-noise-significant",
+        "Weak noise is significantly more tonotopic than every other condition",
+        "figure 8B",
+        Equals(True),
+        lambda _, maps: stands_apart(maps, "noise0.01", "below"),
+    ),
+    Claim(
+        "strong-noise-significant",
+        "Strong noise is significantly less tonotopic than every other condition",
+        "figure 8B",
+        Equals(True),
+        lambda _, maps: stands_apart(maps, "noise0.5", "above"),
+    ),
+    Claim(
+        "layer-6",
+        "Apart from L4, and unless strong noise has disrupted it, L6 is the most tonotopic layer",
+        "supplementary table 2.6",
+        Equals("L6"),
+        lambda t, _: most_tonotopic(t, "layer", ORDERLY),
+    ),
+    Claim(
+        "basket-cells",
+        "In every condition, basket cells are the most tonotopic",
+        "figure 8D",
+        Equals("b"),
+        lambda t, _: most_tonotopic(t, "kind", list(PUBLISHED)),
+    ),
+]
+
+# Within three of the paper's standard deviations, but no less than 1 band or 2 percentage points.
+VALUES = [
+    Claim(
+        f"{column.lower()}-{condition}",
+        text.format(condition, value),
+        "supplementary table 2.2",
+        About(value, round(max(3 * spread, least), 1), unit),
+        lambda t, _, column=column: by_condition(t)[column].iloc[0],
+        where={"condition": condition, "N_neurons": 50_000},
+        not_run=NEEDS_PAPER_SCALE,
+    )
+    for condition, (adm, adm_spread, tuned, tuned_spread) in PUBLISHED.items()
+    for column, text, value, spread, least, unit in [
+        ("ADM", "After 3 to 12 hours of {} the ADM is {}", adm, adm_spread, 1, ""),
+        (
+            "tuned",
+            "After 3 to 12 hours of {}, {}% of the neurons are tuned",
+            tuned,
+            tuned_spread,
+            2,
+            "%",
+        ),
+    ]
+]
+
+SERIES = [
+    Claim(
+        "best-intensity",
+        "Noise of 0.01 to 0.02 gives the strongest tonotopy",
+        "figure 9C",
+        Between(0.01, 0.02),
+        lambda t: float(panels.by_intensity(t).iloc[:, -1].idxmin()),
+    ),
+    Claim(
+        "louder-is-worse",
+        "Above that, the louder the noise, the weaker the tonotopy (rank correlation)",
+        "figure 9B",
+        Above(0.8),
+        rise_with_intensity,
+    ),
+]
+
+BATTERY = (
+    "In a branch with frozen weights, 250 tones (50 bands at 5 intensities; 100 ms, then 400 ms of silence) "
+    "are played ten times, and spikes are counted during each tone. "
+)
+
+FIGURES = [
+    PaperFigure(
+        "fig6",
+        "Figure 6: receptive fields",
+        ["initial_fields"],
+        panels.draw_fields,
+        method=BATTERY
+        + "Shown is each type's tuned neuron nearest the middle of the sheet, after 10 s.",
+    ),
+    PaperFigure(
+        "fig7-initial",
+        "Figure 7: best frequencies after 10 s",
+        ["initial_maps"],
+        panels.draw_maps,
+        claims=INITIAL,
+        method=BATTERY
+        + "Only tuned neurons are drawn. The claims allow for the rounding of the paper's figures.",
+    ),
+    PaperFigure(
+        "fig7",
+        "Figure 7: best frequencies after rearing",
+        ["rearing_maps"],
+        panels.draw_maps,
+        method=BATTERY + "Only tuned neurons are drawn.",
+    ),
+    PaperFigure(
+        "fig8",
+        "Figure 8: tonotopy by condition, layer and type",
+        ["rearing", "rearing_maps"],
+        panels.draw_measures,
+        claims=ORDER + VALUES,
+        method="ADM is the mean distance between a tuned neuron's best band and its own; chance is 16.7. "
+        "After a short rearing only the order of the conditions is claimed.",
+    ),
+    PaperFigure(
+        "fig9",
+        "Figure 9: the intensity of the noise",
+        ["noise_series"],
+        panels.draw_noise_series,
+        claims=SERIES,
+    ),
+]
