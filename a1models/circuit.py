@@ -18,7 +18,8 @@ from brian2 import (
     linked_var,
     second,
 )
-from brian2.equations.equations import PARAMETER, SingleEquation
+from brian2.equations.equations import PARAMETER, Expression, SingleEquation
+from brian2.utils.stringtools import word_substitute
 
 from a1models.definition import Arrays, Description, is_number
 from a1models.errors import InputError, unknown_name
@@ -132,7 +133,11 @@ class Circuit(Mapping[str, Any]):
 
     def _common(self, name: str) -> dict[str, Any]:
         part, values = self.parts[name], self._description.values
-        equations = Equations(part.equations)
+        equations = (
+            _with_signed_time(Equations(part.equations), name)
+            if "t_settle" in values
+            else Equations(part.equations)
+        )
         mentioned = sorted(self._description.identifiers[name] & set(values) - equations.names)
         arrays = [each for each in mentioned if _is_added_array(self._description, each)]
         return {
@@ -178,6 +183,22 @@ def _stored_variables(equations: str) -> set[str]:
 
 def _is_added_array(description: Description, name: str) -> bool:
     return getattr(description.added.get(name), "ndim", 0) > 0
+
+
+def _with_signed_time(equations: Equations, part: str) -> Equations:
+    """Brian2 takes t for positive and would turn `t > 0*ms` into True, but settling is before 0."""
+    if "t" not in equations.identifiers:
+        return equations
+    origin = f"{part}_time_origin"  # always 0, which Brian2 cannot know
+    shifted = [
+        SingleEquation(
+            each.type, each.varname, each.dim, each.var_type,
+            each.expr and Expression(word_substitute(each.expr.code, {"t": f"(t - {origin})"})),
+            each.flags,
+        )
+        for each in equations.values()
+    ]  # fmt: skip
+    return Equations([*shifted, _declaration(origin, 0 * second, "shared")])
 
 
 def _declaration(name: str, value: Any, *flags: str) -> SingleEquation:

@@ -17,8 +17,8 @@ from a1models.sounds import Sound
 from a1models.sweeps import sweep
 from a1models.sweeps.planning import Protocol
 
-SCALES = ("quick", "paper")
 LONGEST_LISTED = 8
+AS_QUICK = object()
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,14 @@ class ByScale:
 
     quick: Any
     paper: Any
+    extended: Any = AS_QUICK
+    """For a paper whose own scale takes weeks, and which lists this one among its `scales`."""
 
 
 def at_scale(value: Any, scale: str) -> Any:
     if isinstance(value, ByScale):
-        return at_scale(getattr(value, scale), scale)
+        chosen = getattr(value, scale)
+        return at_scale(value.quick if chosen is AS_QUICK else chosen, scale)
     if isinstance(value, Mapping):
         return {key: at_scale(each, scale) for key, each in value.items()}
     return value

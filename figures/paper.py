@@ -47,6 +47,7 @@ class Paper:
     figures: Sequence[PaperFigure]
     introduction: str = ""
     """What holds for every figure: sources, definitions, readings."""
+    scales: Sequence[str] = ("quick", "paper")
 
     def __post_init__(self) -> None:
         names = [each.id for each in self.experiments]

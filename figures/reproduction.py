@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from a1models.errors import A1Warning, InputError, OutputExistsError, unknown_name
-from a1models.figures.experiments import SCALES, Bench, Experiment, Procedure, at_scale
+from a1models.figures.experiments import Bench, Experiment, Procedure, at_scale
 from a1models.figures.findings import Findings
 from a1models.figures.folder import REMEDY, REPORT, WORK, Folder, claimed
 from a1models.figures.paper import Paper, paper_of
@@ -46,6 +46,7 @@ def reproduce(
     only : list of str, optional
         The ids of figures or claims.
     scale : {"quick", "paper"}
+        Or "extended", for a model that has a scale between them.
     jobs, executor
         As in `sweep`.
     overwrite : bool
@@ -60,8 +61,8 @@ def reproduce(
     """
     model = model if isinstance(model, Model) else load(model)
     paper = paper or paper_of(model.name)
-    if scale not in SCALES:
-        raise unknown_name("scale", scale, SCALES)
+    if scale not in paper.scales:
+        raise unknown_name(f"scale of {model.name}", scale, paper.scales)
     check_workers(executor, jobs)
     chosen = [each.id for each in paper.figures] if only is None else only
     chosen = [chosen] if isinstance(chosen, str) else list(chosen)

@@ -10,10 +10,14 @@ from a1models.running import preferring_standalone
 ROOT = Path(__file__).parent.parent
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/editing.md", "docs/running.md", "docs/long-runs.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/editing.md", "docs/running.md", "docs/long-runs.md"]
+)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+    blocks = re.findall(
+        r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL
+    )
     names = {}
     with preferring_standalone():
         exec("\n".join(blocks), names)

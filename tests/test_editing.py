@@ -80,6 +80,12 @@ def test_time_is_negative_while_settling_and_regular_code_keeps_its_beat(small, 
     np.testing.assert_array_equal(values, 1 + np.arange(200) // 50)
 
 
+def test_an_equation_can_wait_for_time_zero(small, mode):
+    edited = small.with_equations("columns", "dz/dt = int(t >= 0*ms)/ms : 1")
+    times, values = trace(edited, "columns.z", mode)
+    np.testing.assert_allclose(values, 1e3 * times, atol=1e-9)
+
+
 def test_a_threshold_gives_spikes(small, mode):
     edited = small.with_equations("columns", "dphase/dt = 100*Hz : 1").with_parameters(
         t_settle=0 * ms

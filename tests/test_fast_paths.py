@@ -24,9 +24,7 @@ def scrambled(circuit):
     """Sums and links whose blocks are short, out of order, empty and on subgroups."""
     random = np.random.RandomState(0)
     pools = NeuronGroup(6, "total : Hz\nspent : 1", name="pools")
-    sums = Synapses(
-        circuit["excitatory"][5:50], pools[1:], "total_post = E_pre*(1 + j) : Hz (summed)"
-    )
+    sums = Synapses(circuit["excitatory"], pools[1:], "total_post = E_pre*(1 + j) : Hz (summed)")
     sums.connect(
         i=np.r_[0:20, random.randint(45, size=30)], j=np.r_[[3] * 20, random.randint(3, size=30)]
     )

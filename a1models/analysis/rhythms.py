@@ -8,7 +8,7 @@ from scipy import optimize, signal
 def spectrogram(
     values: np.ndarray, dt: float, shift: float = 1.0, highest: float = 100
 ) -> pd.DataFrame:
-    """Return the power in 1 s windows, `shift` seconds apart: time (of the start), frequency, power."""
+    """Return time (of the start), frequency and power, for 1 s windows `shift` seconds apart."""
     length = round(1 / dt)
     frequencies, centres, power = signal.spectrogram(
         values, 1 / dt, "hann", length, length - round(shift / dt)
@@ -56,7 +56,7 @@ def high_state(rate: pd.Series) -> pd.Series:
 
 
 def episodes(marked: pd.Series) -> pd.DataFrame:
-    """Return the `start` and `length`, in samples, of each run of True that both begins and ends."""
+    """Return the `start` and `length`, in samples, of each run of True that begins and ends."""
     changes = np.diff(marked.to_numpy().astype(int))
     starts, stops = np.flatnonzero(changes == 1) + 1, np.flatnonzero(changes == -1) + 1
     stops = stops[stops > starts[0]] if len(starts) else stops[:0]

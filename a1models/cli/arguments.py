@@ -118,7 +118,10 @@ def _add_reproduce(commands: Any) -> None:
         "--only", metavar="ID", nargs="+", action="extend", help="these figures or claims alone"
     )
     reproduce.add_argument(
-        "--scale", choices=("quick", "paper"), default="quick", help="default: quick"
+        "--scale",
+        choices=("quick", "extended", "paper"),
+        default="quick",
+        help="default: quick; only some models have an extended scale",
     )
     reproduce.add_argument(
         "--jobs", metavar="N", type=int, help="worker processes; default: one per core"

@@ -42,7 +42,9 @@ def assemble(
 def prepare(circuit: Circuit, description: Description) -> None:
     """Make the code objects, as Brian2 does at the start of a run."""
     if source := description.input_stage.spike_source:
-        circuit[source].active = False  # the simulator fills its spike space, chunk by chunk
+        # The simulator fills its spike space, chunk by chunk. Setting `active` would also switch
+        # off any Synapses from it that have a run_regularly, which Brian2 files under their source.
+        circuit[source]._active = False
         circuit[source]._network = circuit.network.id
     circuit.network._clocks = {each.clock for each in circuit.network.sorted_objects}
     circuit.network.before_run({})

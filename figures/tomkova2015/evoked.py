@@ -91,6 +91,7 @@ FIGURES = [
         ["evoked"],
         draw,
         claims=CLAIMS,
-        method="Bursts of noise, 1 s apart, in branches with frozen weights. Each layer is cut into four slices.",
+        method="Bursts of noise, 1 s apart, in branches with frozen weights. Each layer is cut "
+        "into four slices.",
     )
 ]

@@ -326,8 +326,8 @@ FIGURES = [
         claims=PERTURBATIONS,
         method=BRANCHES
         + "Gamma is measured in each type's mean potential, over the half of the seconds with the "
-        "least global theta. The Gaussian is fitted from 30 to 70 Hz, on a flat floor. A maximum counts if it "
-        "stands out by a quarter, between 20 and 100 Hz.",
+        "least global theta. The Gaussian is fitted from 30 to 70 Hz, on a flat floor. A maximum "
+        "counts if it stands out by a quarter, between 20 and 100 Hz.",
     ),
     PaperFigure(
         "fig4EF",

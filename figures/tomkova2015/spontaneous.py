@@ -289,9 +289,10 @@ FIGURES = [
         ["spontaneous"],
         draw_activity,
         claims=RATES,
-        method="Rates are counted by the second. A second belongs to an H state if the network's mean rate, "
-        "after a running median over 5 s, lies above the midpoint of its 10th and 95th percentiles; "
-        "the paper gives no rule. Claims use the time after 8 minutes, or the last third of a shorter run.",
+        method="Rates are counted by the second. A second belongs to an H state if the network's "
+        "mean rate, after a running median over 5 s, lies above the midpoint of its 10th and 95th "
+        "percentiles; the paper gives no rule. Claims use the time after 8 minutes, or the last "
+        "third of a shorter run.",
     ),
     PaperFigure(
         "figS2.4",

@@ -184,8 +184,8 @@ SERIES = [
 ]
 
 BATTERY = (
-    "In a branch with frozen weights, 250 tones (50 bands at 5 intensities; 100 ms, then 400 ms of silence) "
-    "are played ten times, and spikes are counted during each tone. "
+    "In a branch with frozen weights, 250 tones (50 bands at 5 intensities; 100 ms, then 400 ms "
+    "of silence) are played ten times, and spikes are counted during each tone. "
 )
 
 FIGURES = [
@@ -219,8 +219,8 @@ FIGURES = [
         ["rearing", "rearing_maps"],
         panels.draw_measures,
         claims=ORDER + VALUES,
-        method="ADM is the mean distance between a tuned neuron's best band and its own; chance is 16.7. "
-        "After a short rearing only the order of the conditions is claimed.",
+        method="ADM is the mean distance between a tuned neuron's best band and its own; chance "
+        "is 16.7. After a short rearing only the order of the conditions is claimed.",
     ),
     PaperFigure(
         "fig9",

@@ -27,7 +27,8 @@ for _ in range(2):
     connections(model.values, 1)
     print(time.process_time() - start)
 model.run(duration=2*second, seed=1, out=sys.argv[1], checkpoint_every=1*second)
-print(*(resource.getrusage(who).ru_maxrss/1e6 for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)))
+for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN):
+    print(resource.getrusage(who).ru_maxrss/1e6)
 """
 
 
@@ -37,7 +38,10 @@ def plain_network(model):
 
 def per_second(model):
     """Without the launch, as for the textbook version."""
-    times = [cpu_seconds(partial(model.run, duration=d, seed=1)) for d in (1 * ms, 1 * ms, SECONDS * second)]
+    times = [
+        cpu_seconds(partial(model.run, duration=d, seed=1))
+        for d in (1 * ms, 1 * ms, SECONDS * second)
+    ]
     return (times[2] - times[1]) / SECONDS
 
 
@@ -60,12 +64,26 @@ def rows():
     model = a1.load("tomkova2015")
     plain = textbook(partial(plain_network, model), SECONDS)
     published = per_second(model)
-    edited = per_second(model.with_code("excitatory", on_post="change += A_plus*exp(-((t - arrival*dt)/tau_plus)**2)"))
-    yield Row("50,000 neurons with plasticity, per simulated second", published, "s", "textbook Brian2", plain.per_second, "at least 7", True)
+    edited = per_second(
+        model.with_code(
+            "excitatory", on_post="change += A_plus*exp(-((t - arrival*dt)/tau_plus)**2)"
+        )
+    )
+    yield Row(
+        "50,000 neurons with plasticity, per simulated second",
+        published,
+        "s",
+        "textbook Brian2",
+        plain.per_second,
+        "at least 7",
+        True,
+    )
     yield Row("the same with an edited STDP window", edited, "s", "published", published)
     with tempfile.TemporaryDirectory() as scratch:
         seconds = checkpoint_seconds(model, Path(scratch, "a"))
-        yield Row("a checkpoint", seconds, "s", "a simulated minute", 60 * published, "at most 0.05")
+        yield Row(
+            "a checkpoint", seconds, "s", "a simulated minute", 60 * published, "at most 0.05"
+        )
         output = subprocess.check_output([sys.executable, "-c", LARGEST, Path(scratch, "b")])
     drawn, cached, python, simulator = map(float, output.split())
     yield Row("100,000 neurons: drawing the connectome", drawn, "s", target="at most 60 s")

@@ -42,9 +42,14 @@ def network(neurons, synapses):
     excitatory.run_regularly("w = clip(w + 0.1 + change, 0, 100); change *= 0.9", dt=1 * second)
     inhibitory = Synapses(cells, cells, "w : 1", on_pre="I_post += w")
     is_excitatory = types["excitatory"].to_numpy()[synapses["pre"]] == 1
-    for name, group, rows in (("n_exc", excitatory, synapses[is_excitatory]), ("n_inh", inhibitory, synapses[~is_excitatory])):
+    for name, group, rows in (
+        ("n_exc", excitatory, synapses[is_excitatory]),
+        ("n_inh", inhibitory, synapses[~is_excitatory]),
+    ):
         group.connect(i=rows["pre"].to_numpy(), j=rows["post"].to_numpy())
         group.w = rows["weight"].to_numpy()
         group.delay = rows["delay"].to_numpy() * second - 1 * ms
-        setattr(cells, name, rows["post"].value_counts().reindex(neurons.index, fill_value=0).to_numpy())
+        setattr(
+            cells, name, rows["post"].value_counts().reindex(neurons.index, fill_value=0).to_numpy()
+        )
     return Network(cells, excitatory, inhibitory, SpikeMonitor(cells))
