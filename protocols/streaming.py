@@ -65,10 +65,11 @@ def alternating_responses(
     counted: Quantity = SPAN,
     level: float | None = None,
     population: str | None = None,
+    above_rest: bool = True,
 ) -> pd.DataFrame:
     """Return the table of `response_ratio`, with the responses A and B in spikes per neuron.
 
-    A response is the activity from a tone's onset to the next, less that in silence.
+    A response is the activity from a tone's onset to the next.
 
     Parameters
     ----------
@@ -79,10 +80,15 @@ def alternating_responses(
         In dB SPL. By default 60, but Larsson's models then get the tones of the thesis.
     population : str, optional
         By default "excitatory" if the model has it, or else all.
+    above_rest : bool
+        Whether to subtract the activity in silence.
     """
     conditions = list(product(checked_rates(rates), checked_separations(separations)))
     waited, averaged = seconds("lead_in", lead_in, allow_zero=True), seconds("counted", counted)
-    resting = _resting_rate(model, seed, waited, averaged, population)
+    resting = 0.0
+    if above_rest:
+        silence = model.run(duration=lead_in + counted, seed=seed)
+        resting = activity(silence, np.array([waited, waited + averaged]), population)[0] / averaged
     rows = []
     for rate, separation in conditions:
         skipped = whole_pairs(waited, rate)
@@ -176,15 +182,3 @@ def _of_population(table: pd.DataFrame, population: str | None) -> pd.DataFrame:
         raise unknown_name("population", population, known)
     wanted = population or "excitatory"
     return table[table["population"] == wanted] if wanted in known else table
-
-
-def _resting_rate(
-    model: Model, seed: int, waited: float, averaged: float, population: str | None
-) -> float:
-    # A model that is silent for its first tenth of a second is taken to stay so.
-    for edges in (np.array([0, 0.1]), np.array([waited, waited + averaged])):
-        silence = model.run(duration=edges[1] * second, seed=seed)
-        (count,) = activity(silence, edges, population)
-        if not count:
-            break
-    return count / (edges[1] - edges[0])

@@ -1,0 +1,93 @@
+"""Panels, curves and measures that several of the figures use."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from a1models.protocols.streaming import NOTHING
+from a1models.style import WIDTH
+
+LABELS = {
+    "rate": "presentation rate (Hz)",
+    "separation": "separation (%)",
+    "ratio": "B over A",
+    "A": "spikes per neuron to A",
+    "place": "place (octaves)",
+    "time": "time (s)",
+}
+UNITS = {"rate": " Hz", "separation": "%"}
+MS_PER_CM2 = 10.0  # in the tables' SI units
+SOURCE = (
+    "Larsson (2012), Modelling neuronal mechanisms of the processing of tones and phonemes in the "
+    "higher auditory system. The plots of the thesis were not available, so the claims come from "
+    "its numbers and sentences. Where a sentence gives no number, the bound is ours."
+)
+
+
+def panels(rows: int, columns: int, height: float = 2.2, **options: Any) -> tuple[Figure, Any]:
+    """Return a figure, and its axes row by row. `height` is a row's, in inches."""
+    figure = Figure(figsize=(WIDTH if columns > 1 else 0.65 * WIDTH, height * rows))
+    return figure, figure.subplots(rows, columns, squeeze=False, **options).ravel()
+
+
+def shades(count: int) -> np.ndarray:
+    """Colours for the ordered values of one quantity."""
+    return colormaps["viridis"](np.linspace(0, 0.9, count))
+
+
+def curves(
+    axis: Axes, table: pd.DataFrame, x: str, y: str, by: str, legend: bool = True, **style: Any
+) -> None:
+    """Draw the mean of `y` against `x` for each value of `by`. `errors=True` adds deviations."""
+    errors, style = style.pop("errors", False), {"marker": "o", "markersize": 3} | style
+    groups = table.groupby(by)
+    for (value, own), colour in zip(groups, shades(len(groups)), strict=True):
+        values = own.groupby(x)[y]
+        spread = values.std() if errors and values.size().max() > 1 else None
+        label = f"{value:g}{UNITS.get(by, '')}" if legend else None
+        mean = values.mean()
+        axis.errorbar(mean.index, mean, spread, color=colour, label=label, elinewidth=0.6, **style)
+    axis.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(y, y))
+    if legend:
+        axis.legend(fontsize=6, ncols=1 + (len(groups) > 4), handlelength=1.2, columnspacing=0.8)
+
+
+def pooled(table: pd.DataFrame) -> pd.DataFrame:
+    """Average A and B over seeds before dividing, since one seed's A may be all but nothing."""
+    means = table.groupby(["rate", "separation"], as_index=False)[["A", "B"]].mean()
+    return means.assign(ratio=means["B"] / means["A"].where(means["A"] > NOTHING))
+
+
+def ratios(table: pd.DataFrame) -> pd.DataFrame:
+    """Return B over A with a row per rate and a column per separation."""
+    return pooled(table).pivot(index="rate", columns="separation", values="ratio")
+
+
+def ratio_at(rate: float, separation: float) -> Callable[[pd.DataFrame], float]:
+    return lambda table: ratios(table).loc[rate, separation]
+
+
+def fall_with_rate(slow: float, fast: float, separation: float = 20) -> Callable[..., float]:
+    return lambda table: ratios(table).loc[slow, separation] - ratios(table).loc[fast, separation]
+
+
+def least_fall_with_separation(*rates: float) -> Callable[[pd.DataFrame], float]:
+    """From 5% to 40%, at whichever of these rates it is least."""
+
+    def measure(table: pd.DataFrame) -> float:
+        grid = ratios(table).loc[list(rates)]
+        return (grid[5] - grid[40]).min(skipna=False)
+
+    return measure
+
+
+def tuning_broadens(table: pd.DataFrame) -> float:
+    """The rise from 5 to 40 Hz in the response to a repeated tone 40% off, over that to A."""
+    means = table.groupby(["rate", "separation"])["response"].mean().unstack()
+    relative = means[40] / means[0]
+    return relative[40] - relative[5]

@@ -1,0 +1,283 @@
+"""Streaming in the tonotopic network: figures 3.18 to 3.24, and section 3.3.5.2."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from brian2 import Hz, ms, second
+from matplotlib.animation import FuncAnimation, PillowWriter
+from matplotlib.figure import Figure
+
+from a1models.figures import (
+    Above,
+    Alternative,
+    Below,
+    Between,
+    ByScale,
+    Claim,
+    Experiment,
+    PaperFigure,
+)  # fmt: skip
+from a1models.figures.larsson2012 import common
+from a1models.figures.larsson2012.common import LABELS, curves, panels, pooled, ratios
+from a1models.protocols.larsson2012 import sequences, tonotopic
+from a1models.protocols.larsson2012.cells import UNCOUPLED
+from a1models.style import COLOURS
+
+COUNTED = {"counted": 400 * ms}
+STEPS = ByScale(quick=[5, 10, 20, 40], paper=list(range(5, 45, 5)))
+READINGS = {
+    "as printed": {},
+    "uncoupled": UNCOUPLED,
+    "tau_D = 250 ms": {"tau_D": 250 * ms},
+    "IE_ratio = 1": {"IE_ratio": 1},
+    "rate-driven d": {"rate_driven": True},
+    "rate-driven d and IE_ratio = 1": {"rate_driven": True, "IE_ratio": 1},
+}
+
+EXPERIMENTS = [
+    Experiment(
+        "streaming", sequences.steady_responses, options=COUNTED,
+        grid={"rate": ByScale(STEPS.quick * Hz, STEPS.paper * Hz), "separation": STEPS},
+        seeds=ByScale([0], range(10)),
+    ),
+    Experiment(
+        "readings", sequences.steady_responses, parameters={"N_columns": 33},
+        options=COUNTED | {"separation": 20}, grid={"reading": READINGS, "rate": [20, 40] * Hz},
+        seeds=ByScale([0], range(3)),
+    ),
+    Experiment(
+        "frozen", sequences.steady_responses, options=COUNTED | {"frozen": True},
+        grid={"rate": [10, 20] * Hz, "separation": [10, 40]}, seeds=ByScale([0], range(3)),
+    ),
+    Experiment(
+        "field", tonotopic.steady_field, options={"duration": 1.2 * second},
+        parameters={"N_columns": 73, "M_exc": 1, "M_inh": 1, "nu": 0, "variant": "single_tone"},
+        grid={"rate": [5, 10, 20, 40] * Hz, "separation": ByScale([5, 40], [5, 10, 20, 30, 40])},
+    ),
+    Experiment(
+        "movie", sequences.activity_along_axis, parameters={"envelope": "square", "TD": 20 * ms},
+        options={"rate": 10 * Hz, "separation": 40, "gap": 0.8 * second},
+    ),
+]  # fmt: skip
+
+
+def draw_field(field: pd.DataFrame) -> Figure:
+    figure, axes = panels(1, 2, sharey=True)
+    for axis, separation in zip(axes, (5, 40), strict=True):
+        own = field[field["separation"] == separation]
+        curves(axis, own, "place", "exact", "rate", legend=separation == 5, marker="")
+        curves(axis, own, "place", "d0", "rate", legend=False, linestyle="", markersize=1.5)
+        axis.set(title=f"B {separation}% above A", ylabel="d before an A tone")
+    return figure
+
+
+def draw_streaming(streaming: pd.DataFrame) -> Figure:
+    figure, (ratio, response, diagram) = panels(1, 3, height=2.5, width_ratios=[1, 1, 1.25])
+    curves(ratio, pooled(streaming), "rate", "ratio", "separation", legend=False)
+    curves(response, streaming, "rate", "A", "separation", errors=True)
+    ratio.set(title="Response ratio", xlim=response.get_xlim())
+    response.set_title("Response to A")
+    means = pooled(streaming).assign(period=lambda table: 1e3 / table["rate"])
+    silent = means[means["ratio"].isna()]
+    dots = diagram.scatter(
+        means["period"], means["separation"], 30, means["ratio"], cmap="viridis", vmin=0, vmax=1
+    )
+    diagram.plot(silent["period"], silent["separation"], "x", color="0.6", markersize=3)
+    grid = ratios(streaming)
+    diagram.contour(1e3 / grid.index, grid.columns, grid.T, [0.5], colors="k", linewidths=0.8)
+    diagram.set_xscale("log")
+    diagram.set_xticks([25, 50, 100, 200], ["25", "50", "100", "200"])
+    diagram.minorticks_off()
+    diagram.set(
+        title="van Noorden diagram", xlabel="onset to onset (ms)", ylabel=LABELS["separation"],
+        xlim=(22, 230), ylim=(2, 43),
+    )  # fmt: skip
+    figure.colorbar(dots, ax=diagram, label=LABELS["ratio"])
+    return figure
+
+
+def draw_readings(readings: pd.DataFrame) -> Figure:
+    figure, axes = panels(1, 2, sharey=True, sharex=True)
+    for axis, (rate, own) in zip(axes, readings.groupby("rate"), strict=True):
+        means = own.groupby("reading", sort=False)[["A", "B"]].mean()
+        for shift, tone in ((-0.2, "A"), (0.2, "B")):
+            axis.barh(np.arange(len(means)) + shift, means[tone], 0.4, label=tone)
+        axis.set_yticks(range(len(means)), means.index)
+        axis.set(
+            title=f"{rate:g} Hz, 20%", xlabel="spikes per neuron", ylim=(len(means) - 0.4, -0.6)
+        )
+    axes[1].legend()
+    return figure
+
+
+def _beside(frozen: pd.DataFrame, streaming: pd.DataFrame) -> pd.DataFrame:
+    return pooled(frozen).merge(
+        pooled(streaming), on=["rate", "separation"], suffixes=("_frozen", "")
+    )
+
+
+def draw_frozen(frozen: pd.DataFrame, streaming: pd.DataFrame) -> Figure:
+    figure, axes = panels(1, 2)
+    both = _beside(frozen, streaming)
+    names = [f"{row.rate:g} Hz\n{row.separation:g}%" for row in both.itertuples()]
+    for axis, measure in zip(axes, ("A", "ratio"), strict=True):
+        axis.bar(np.arange(len(both)) - 0.2, both[measure], 0.4, label="depression")
+        axis.bar(np.arange(len(both)) + 0.2, both[f"{measure}_frozen"], 0.4, label="scaled input")
+        axis.set_xticks(range(len(both)), names)
+        axis.set_ylabel(LABELS[measure])
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def _largest_change(frozen: pd.DataFrame, streaming: pd.DataFrame) -> float:
+    both = _beside(frozen, streaming)
+    return (both["ratio_frozen"] - both["ratio"]).abs().max()
+
+
+def draw_movie(movie: pd.DataFrame) -> Figure:
+    figure, (axis, centre) = panels(1, 2, height=2.5, width_ratios=[1.4, 1])
+    period = np.diff(movie["time"].unique()).min()
+    for _, part in movie.groupby("part"):
+        grid = part.pivot(index="place", columns="time", values="response")
+        mesh = axis.pcolormesh(
+            grid.columns + period / 2, grid.index, grid, vmin=0, vmax=movie["response"].max()
+        )
+    axis.set(xlabel=LABELS["time"], ylabel=LABELS["place"], ylim=(-1.5, 2), facecolor="0.85")
+    figure.colorbar(mesh, ax=axis, label="spikes per neuron")
+    for tone, own in movie[movie["place"] == 0].groupby("tone"):
+        centre.plot(own["time"], own["response"], "o", label=tone)
+    centre.set(xlabel=LABELS["time"], ylabel="spikes per neuron", title="At A's place")
+    centre.legend()
+    return figure
+
+
+def write_movie(path: Path, movie: pd.DataFrame) -> None:
+    """Show each tone's profile until the next of its kind, and the one before it dashed."""
+    figure, (axis,) = panels(1, 1, height=2.6)
+    onsets = movie["time"].unique()
+    times = np.arange(0, onsets[-1] + 1e-6, np.diff(onsets).min())
+
+    def frame(time: float) -> list:
+        axis.clear()
+        past = movie[movie["time"] <= time + 1e-6]
+        places = {"A": 0, "B": movie["place_of_B"].iloc[0]}
+        for (tone, place), colour in zip(places.items(), COLOURS, strict=False):
+            axis.axvline(place, color=colour, linewidth=0.6, label=tone)
+            latest = list(past[past["tone"] == tone].groupby("time"))[:-3:-1]
+            for (_, own), dashes in zip(latest, ("-", ":"), strict=False):
+                axis.plot(own["place"], own["response"], dashes, color=colour)
+        silent = not np.isclose(onsets, time).any()
+        axis.set(
+            xlim=(-1.5, 2), ylim=(0, 1.1 * movie["response"].max()), xlabel=LABELS["place"],
+            ylabel="spikes per neuron", title=f"{time:.1f} s" + ", silence" * silent,
+        )  # fmt: skip
+        axis.legend(loc="upper right")
+        return []
+
+    FuncAnimation(figure, frame, list(times)).save(path, PillowWriter(fps=4), dpi=90)
+
+
+def _restored(movie: pd.DataFrame) -> float:
+    b = movie[(movie["place"] == 0) & (movie["tone"] == "B")].groupby("part")["response"]
+    return b.first()["after"] - b.last()["before"]
+
+
+def _mean_response(table: pd.DataFrame) -> float:
+    return table["A"].mean()
+
+
+def _at_20_percent(table: pd.DataFrame) -> float:
+    return pooled(table.assign(separation=20))["ratio"].iloc[0]
+
+
+def _sharpening(readings: pd.DataFrame) -> float:
+    by_reading = {name: _at_20_percent(own) for name, own in readings.groupby("reading")}
+    return by_reading["uncoupled"] - by_reading["as printed"]
+
+
+OTHER_READINGS = [
+    Alternative(name, tables=["readings"], where={"reading": name}) for name in list(READINGS)[2:]
+]
+SILENT = (
+    "At 40 Hz, d settles near 0.1, which leaves the thalamic input at the RS cells' threshold. "
+    "FS cells, with 1.5 times that input, still fire and keep them silent. The readings that let "
+    "them respond set off the recurrent excitation for B as well as for A."
+)
+
+FIGURES = [
+    PaperFigure(
+        "fig3.18", "Figure 3.18: the depression field", ["field"], draw_field,
+        method="Dots are d after 1.2 s of tones, averaged over the 200 synapses from each place. "
+        "Lines are the closed form for square tones of the same area.",
+        claims=[Claim(
+            "field", "Simulated and analytical fields agree (mean absolute difference)",
+            "figure 3.18", Below(0.03), lambda t: (t["d0"] - t["exact"]).abs().mean(),
+        )],
+    ),
+    PaperFigure(
+        "fig3.19", "Figures 3.19 and 3.20: streaming", ["streaming"], draw_streaming,
+        method="d starts at its steady state; after at least 0.1 s, the spikes of the central RS "
+        "cells are counted for at least 0.4 s. A and B are averaged over seeds before dividing. "
+        "Bars are deviations over seeds. Crosses mark where A evokes nothing, and the line is at "
+        "B/A = 0.5. The thesis gives neither its grid nor the temporal coherence boundary as "
+        "numbers.",
+        claims=[
+            Claim(
+                "separation", "B/A falls from 5% to 40% at 5, 10 and 20 Hz (least fall)",
+                "section 3.3.4.1", Above(0.1), common.least_fall_with_separation(5, 10, 20),
+            ),
+            Claim(
+                "rate", "B/A at 20% falls from 5 to 20 Hz", "section 3.3.4.1", Above(0.1),
+                common.fall_with_rate(5, 20),
+            ),
+            Claim(
+                "steady-spikes", "Depression leaves 0 to 1 spikes per neuron (A, at 20 Hz)",
+                "section 3.3.5.2", Between(0, 1), _mean_response, where={"rate": 20},
+            ),
+            Claim(
+                "response-40Hz", "A evokes spikes at 40 Hz, so that B/A is defined", "figure 3.19",
+                Above(0.05, "spikes"), _mean_response, where={"rate": 40, "separation": 20},
+                alternatives=OTHER_READINGS, evidence=SILENT,
+            ),
+            Claim(
+                "segregated-40Hz", "40 Hz and 20% is clearly segregated (B/A)",
+                "section 3.3.4.2", Below(0.3), _at_20_percent, where={"rate": 40, "separation": 20},
+                alternatives=OTHER_READINGS, evidence=SILENT,
+            ),
+            Claim(
+                "coherence-boundary", "B/A follows the temporal coherence boundary", "figure 3.20",
+                Below(0.2), not_run="The boundary is given only as a plot.",
+            ),
+        ],
+    ),
+    PaperFigure(
+        "readings", "Section 3.3.4.1: other readings of the text", ["readings"], draw_readings,
+        method="As above, on the central two octaves. Figure 3.18 has tau_D = 250 ms, table 3.4 "
+        "does not list IE_ratio, and B.31 drives d by the rate.",
+        claims=[Claim(
+            "sharpening", "Intracortical connections lower B/A at 20 Hz and 20% (fall)",
+            "section 3.3.4.1", Above(0.1), _sharpening, where={"rate": 20},
+        )],
+    ),
+    PaperFigure(
+        "fig3.22", "Figures 3.22 to 3.24: activity along the axis", ["movie"], draw_movie,
+        files={"streaming.gif": write_movie},
+        method="Square tones of 20 ms at 10 Hz, 40% apart, with a gap of 0.8 s.",
+        claims=[Claim(
+            "gap", "The gap restores the response to B at A's place (rise)", "section 3.3.4.2",
+            Above(0.5, "spikes"), _restored,
+        )],
+    ),
+    PaperFigure(
+        "frozen", "Section 3.3.5.2: scaled input in place of depression", ["frozen", "streaming"],
+        draw_frozen,
+        method="U is 0, and each place's rate is scaled by the mean of its d0 and d2.",
+        claims=[Claim(
+            "frozen-ratio", "Scaling the input instead changes B/A very little (largest change)",
+            "section 3.3.5.2", Below(0.15), _largest_change,
+            evidence="d0 and d2 are the values at the onsets. They leave out the depression within "
+            "a tone and that of a spike's own EPSP, so the scaled input is about twice as strong.",
+        )],
+    ),
+]  # fmt: skip

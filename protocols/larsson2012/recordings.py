@@ -1,0 +1,24 @@
+"""Recorded variables as arrays."""
+
+import numpy as np
+
+from a1models.result import Result
+
+
+def samples(result: Result, variable: str, group: str | None = None) -> np.ndarray:
+    """Return a recorded variable as [time, element], in SI units."""
+    traces = result.traces
+    chosen = traces["variable"] == variable
+    if group:
+        chosen &= traces["group"] == group
+    return traces.loc[chosen, "value"].to_numpy().reshape(len(sample_times(result)), -1)
+
+
+def sample_times(result: Result) -> np.ndarray:
+    return result.traces["time"].unique()
+
+
+def by_column(result: Result, variable: str, group: str = "excitatory") -> np.ndarray:
+    """Return a variable of all the group's cells as [time, column], averaged within columns."""
+    values = samples(result, variable, group)
+    return values.reshape(len(values), result.model.values["N_columns"], -1).mean(axis=2)
