@@ -44,7 +44,9 @@ def curves(
     axis: Axes, table: pd.DataFrame, x: str, y: str, by: str, legend: bool = True, **style: Any
 ) -> None:
     """Draw the mean of `y` against `x` for each value of `by`. `errors=True` adds deviations."""
-    errors, style = style.pop("errors", False), {"marker": "o", "markersize": 3} | style
+    errors = style.pop("errors", False)
+    style.setdefault("marker", "o")
+    style.setdefault("markersize", 3)
     groups = table.groupby(by)
     for (value, own), colour in zip(groups, shades(len(groups)), strict=True):
         values = own.groupby(x)[y]
@@ -86,8 +88,8 @@ def least_fall_with_separation(*rates: float) -> Callable[[pd.DataFrame], float]
     return measure
 
 
-def tuning_broadens(table: pd.DataFrame) -> float:
-    """The rise from 5 to 40 Hz in the response to a repeated tone 40% off, over that to A."""
+def tuning_broadens(table: pd.DataFrame, fast: float = 40) -> float:
+    """The rise from 5 Hz to `fast` in the response to a repeated tone 40% off, over that to A."""
     means = table.groupby(["rate", "separation"])["response"].mean().unstack()
     relative = means[40] / means[0]
-    return relative[40] - relative[5]
+    return relative[fast] - relative[5]

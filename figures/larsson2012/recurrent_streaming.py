@@ -15,6 +15,7 @@ from a1models.figures import (
     Between,
     ByScale,
     Claim,
+    Equals,
     Experiment,
     PaperFigure,
 )  # fmt: skip
@@ -247,7 +248,7 @@ FIGURES = [
             ),
             Claim(
                 "coherence-boundary", "B/A follows the temporal coherence boundary", "figure 3.20",
-                Below(0.2), not_run="The boundary is given only as a plot.",
+                Equals(True), not_run="The boundary is given only as a plot.",
             ),
         ],
     ),

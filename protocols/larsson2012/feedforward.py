@@ -46,7 +46,7 @@ def response_surface(model: Model, *, seed: int, depths: Any, separations: Any) 
     return table.assign(response=responses)
 
 
-def read_from_surface(surface: pd.DataFrame, model: Model, rates: Any) -> pd.DataFrame:
+def read_from_surface(surface: pd.DataFrame, model: Any, rates: Any) -> pd.DataFrame:
     """Return A, B and their ratio at the model's closed-form d0 and d2 (figure 2.7)."""
     curves = surface.groupby(["d", "separation"])["response"].mean().unstack()
     rows = []

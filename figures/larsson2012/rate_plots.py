@@ -1,0 +1,153 @@
+"""The drawings of the rate model's report."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from a1models.figures.larsson2012.common import LABELS, curves, panels, pooled, ratios, shades
+
+THRESHOLDS = (0, 5)  # hertz, in figure 2.3
+
+
+def with_inputs(steady: pd.DataFrame, threshold: float = 0) -> pd.DataFrame:
+    """Take d times the thalamic rate, less a threshold, for the responses A and B."""
+    a, b = steady["d0"] * steady["r_A"], steady["d2"] * steady["r_B"]
+    return steady.assign(A=(a - threshold).clip(lower=0), B=(b - threshold).clip(lower=0))
+
+
+def draw_steady_state(steady: pd.DataFrame) -> Figure:
+    figure, (levels, inputs, *by_threshold) = panels(2, 2, height=2.0)
+    for name, dashes in (("d0", "-"), ("d2", "--")):
+        curves(
+            levels,
+            steady,
+            "separation",
+            f"{name}_exact",
+            "rate",
+            False,
+            marker="",
+            linestyle=dashes,
+        )
+        curves(levels, steady, "separation", name, "rate", False, linestyle="")
+    levels.set(title="d0 (solid) and d2 (dashed)", ylabel="d", ylim=(0, None))
+    curves(inputs, with_inputs(steady), "separation", "A", "rate", False)
+    curves(inputs, with_inputs(steady), "separation", "B", "rate", False, linestyle="--")
+    inputs.set(
+        title="Input from A (solid) and B (dashed)", ylabel="d times rate (Hz)", ylim=(0, None)
+    )
+    for axis, threshold in zip(by_threshold, THRESHOLDS, strict=True):
+        table = pooled(with_inputs(steady, threshold))
+        curves(axis, table, "separation", "ratio", "rate", legend=not threshold)
+        axis.set(title=f"With a threshold of {threshold} Hz", ylim=(-0.05, 1.05))
+    return figure
+
+
+def draw_fixed_points(points: pd.DataFrame, transfer: pd.DataFrame) -> Figure:
+    figure, (function, ratio) = panels(1, 2)
+    function.plot(transfer["input"], transfer["response"], "--", color="0.5")
+    shown = points[(points["separation"] == 40) & points["rate"].isin([5, 30])]
+    for row, speed in zip(shown.itertuples(), "sf", strict=True):
+        for tone, colour in (("A", "C0"), ("B", "C1")):
+            at = getattr(row, f"I_{tone}"), getattr(row, f"m_{tone}")
+            function.plot(*at, "o", color=colour)
+            function.annotate(f"${tone}_{speed}$", at, (-9, 5), textcoords="offset points")
+    function.set(title="At 5 Hz (s) and 30 Hz (f), 40% apart", xlabel="input (Hz)", ylabel="m (Hz)")
+    function.margins(y=0.12)
+    predicted = points.assign(ratio=points["m_B"] / points["m_A"])
+    curves(ratio, predicted, "separation", "ratio", "rate", marker="")
+    curves(ratio, pooled(points), "separation", "ratio", "rate", False, linestyle="")
+    ratio.set_title("Equation 2.11 (lines) and simulation (dots)")
+    return figure
+
+
+def draw_iso_depression(depths: pd.DataFrame) -> Figure:
+    figure, (axis,) = panels(1, 1, height=3)
+    simulated, exact = (
+        depths.pivot(index="tau_D", columns="U", values=v) for v in ("d2", "d2_exact")
+    )
+    levels = [0.05, 0.1, 0.15, 0.25, 0.4]
+    colours = list(shades(len(levels)))
+    axis.clabel(axis.contour(simulated.columns, simulated.index, simulated, levels, colors=colours))
+    axis.contour(
+        exact.columns, exact.index, exact, levels, colors="k", linestyles=":", linewidths=0.7
+    )
+    axis.plot(0.4, 0.3, "kx")
+    axis.set(xlabel="U", ylabel=r"$\tau_D$ (s)", title="d2 at 40 Hz and 10%")
+    return figure
+
+
+def draw_inputs(spread: pd.DataFrame, envelopes: pd.DataFrame) -> Figure:
+    figure, (tuning, course) = panels(1, 2)
+    for name, own in spread.groupby("projection", sort=False):
+        tuning.plot(own["separation"], own["input"], "o-", label=name)
+    tuning.set(xlabel=LABELS["separation"], ylabel="input (% of A's)", ylim=(0, 105))
+    tuning.legend(title="fan-out")
+    for name, own in envelopes.groupby("shape", sort=False):
+        course.plot(1e3 * own["time"], own["R"], label=name)
+    course.set(xlabel="time (ms)", ylabel="thalamic rate (Hz)")
+    course.legend()
+    return figure
+
+
+def draw_time_courses(courses: pd.DataFrame) -> Figure:
+    figure, axes = panels(2, 2, height=1.8, sharex=True, sharey=True)
+    shown = courses[(courses["U"] == courses["U"].min()) & (courses["time"] < 1)]
+    for axis, (name, own) in zip(axes, shown.groupby("sequence", sort=False), strict=True):
+        axis.plot(own["time"], own["response"], linewidth=0.8, label="m (Hz)")
+        axis.plot(own["time"], 100 * own["d"], label="d (%)")
+        axis.set_title(name)
+    axes[1].legend()
+    figure.supxlabel(LABELS["time"], fontsize=8)
+    return figure
+
+
+def draw_tuning(repeated: pd.DataFrame, streaming: pd.DataFrame) -> Figure:
+    figure, (single, by_separation, by_rate, surface) = panels(2, 2)
+    curves(single, repeated, "separation", "ratio", "rate")
+    single.set(title="One tone repeated", ylabel="response over that to A")
+    curves(
+        by_separation,
+        streaming[streaming["rate"].isin(repeated["rate"])],
+        "separation",
+        "ratio",
+        "rate",
+    )
+    by_separation.set_title("Two tones alternating")
+    few = streaming[streaming["separation"].isin([5, 10, 20, 40])]
+    curves(by_rate, few, "rate", "ratio", "separation")
+    grid = ratios(streaming)
+    filled = surface.contourf(
+        grid.index, grid.columns, grid.T.clip(0, 1), np.linspace(0, 1, 11), cmap="viridis"
+    )
+    surface.set(xlabel=LABELS["rate"], ylabel=LABELS["separation"])
+    figure.colorbar(filled, ax=surface, label=LABELS["ratio"])
+    return figure
+
+
+def draw_masking(masking: pd.DataFrame) -> Figure:
+    figure, (axis,) = panels(1, 1, height=2.8)
+    mirrored = pd.concat([masking.assign(distance=-masking["distance"]), masking])
+    curves(axis, mirrored, "distance", "exact", "level", False, marker="")
+    curves(axis, mirrored, "distance", "recovery", "level", False, linestyle="", markersize=2)
+    for level, time in masking[masking["distance"] == 0].set_index("level")["recovery"].items():
+        axis.annotate(f"{level}%", (0, time), (0, 3), textcoords="offset points", ha="center")
+    reach = masking.loc[masking["masker"] > 0, "distance"].max()
+    axis.axvspan(-reach, reach, color="0.92", zorder=0)
+    axis.set(xlabel="masker's distance (octaves)", ylabel="time to recover (s)", ylim=(0, None))
+    return figure
+
+
+def draw_build_up(build_up: pd.DataFrame) -> Figure:
+    figure, (ratio, responses) = panels(2, 1, height=1.7, sharex=True)
+    gaps = build_up.groupby("gap")
+    for (gap, own), colour in zip(gaps, shades(len(gaps)), strict=True):
+        for part, rows in own.groupby("part"):
+            look = {"color": "k"} if part == "before" else {"color": colour}
+            label = f"{gap:g} s" if part == "after" else None
+            ratio.plot(rows["time"], rows["ratio"], label=label, **look)
+            responses.plot(rows["time"], rows["A"], **look)
+            responses.plot(rows["time"], rows["B"], "--", **look)
+    ratio.set(ylabel=LABELS["ratio"], ylim=(0, 1))
+    ratio.legend(title="gap", ncols=4, fontsize=6, loc="upper right")
+    responses.set(xlabel=LABELS["time"], ylabel="spikes per neuron", title="A (solid), B (dashed)")
+    return figure

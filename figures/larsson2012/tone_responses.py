@@ -1,0 +1,280 @@
+"""The tonotopic network's response to one short tone: figures 3.6 to 3.14, tables 3.2 and 3.3."""
+
+from collections.abc import Callable
+
+import pandas as pd
+from brian2 import ms
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from a1models.equations.larsson2012.cells import MS_PER_CM2 as UNIT
+from a1models.figures import (
+    About,
+    Above,
+    Alternative,
+    Between,
+    ByScale,
+    Claim,
+    Equals,
+    Experiment,
+    PaperFigure,
+    by_seed,
+)  # fmt: skip
+from a1models.figures.larsson2012.common import LABELS, MS_PER_CM2, panels
+from a1models.protocols.larsson2012 import tonotopic
+from a1models.protocols.larsson2012.bandwidths import (
+    GOALS,
+    LEVELS,
+    bandwidth,
+    measures,
+    of_population,
+)
+from a1models.protocols.larsson2012.cells import POPULATIONS, UNCOUPLED
+
+SEEDS = ByScale(range(3), range(10))
+CALIBRATED_BASE = 0.03
+WEIGHT = 0.01 * UNIT
+WEAK_INPUT = {"variant": "single_tone", "g_CTh": WEIGHT, "sigma_g_CTh": WEIGHT / 5}
+EARLIER = {"variant": "first_fit", "setup": 3}
+PROJECTIONS = {"none": {"nu": 0}} | {n: {"profile": n} for n in ("flat", "exponential", "gaussian")}
+FITS = {"uncoupled": UNCOUPLED, "excitation only": {"g_EI": 0 * UNIT}, "first fit": {}}
+SETUPS = {f"setup {n}": {"setup": n} for n in (1, 2, 3)}
+REFIT = "g_EE = 5.2 mS/cm²"
+
+EXPERIMENTS = [
+    Experiment(
+        "fan_out", tonotopic.tone_profile, grid={"projection": PROJECTIONS, "U": [0, 0.4]},
+        parameters=WEAK_INPUT | UNCOUPLED,
+    ),
+    Experiment(
+        "first_fit", tonotopic.tone_profile, parameters=EARLIER,
+        grid={"network": FITS}, seeds=SEEDS,
+    ),
+    Experiment(
+        "first_fit_centre", tonotopic.tone_at_centre, parameters=EARLIER,
+        grid={"network": FITS}, seeds=SEEDS,
+    ),
+    Experiment(
+        "setups", tonotopic.tone_profile, parameters={"variant": "single_tone"},
+        options={"membrane": True}, grid={"network": SETUPS | {REFIT: {"g_EE": 5.2 * UNIT}}},
+        seeds=SEEDS,
+    ),
+]  # fmt: skip
+
+
+def _mean(table: pd.DataFrame, population: str = "excitatory") -> pd.DataFrame:
+    return of_population(table, population).groupby("place").mean(numeric_only=True)
+
+
+def _along_axis(axis: Axes, ylabel: str, title: str, reach: float = 2) -> None:
+    axis.set(xlabel=LABELS["place"], ylabel=ylabel, title=title, xlim=(-reach, reach))
+    axis.set_ylim(0, 1.3 * axis.get_ylim()[1])
+    axis.legend(fontsize=6, loc="upper center", ncols=2, columnspacing=0.8, handlelength=1.5)
+
+
+def draw_fan_out(fan_out: pd.DataFrame) -> Figure:
+    figure, axes = panels(2, 2, height=1.9, sharey="row")
+    for column, (U, table) in enumerate(fan_out.groupby("U")):
+        for name, own in table.groupby("projection", sort=False):
+            axes[column].plot(_mean(own)["thalamic"] / MS_PER_CM2, label=name)
+            axes[2 + column].plot(_mean(own)["spikes"], label=name)
+        axes[column].set(title=f"U = {U:g}", xlim=(-2, 2))
+        axes[2 + column].set(xlabel=LABELS["place"], xlim=(-2, 2))
+    axes[0].set_ylabel("conductance (mS/cm²)")
+    axes[2].set_ylabel("RS spikes per neuron")
+    axes[1].legend(title="fan-out")
+    return figure
+
+
+def draw_first_fit(profiles: pd.DataFrame, centre: pd.DataFrame) -> Figure:
+    figure, (boost, course, along, spikes) = panels(2, 2, height=2.0)
+    means = centre.groupby(["network", "time"]).mean() / MS_PER_CM2
+    means["excitation"] = means["thalamic"] + means["intracortical"]
+    for axis, network, names in (
+        (boost, "excitation only", ("excitation", "thalamic")),
+        (course, "first fit", ("excitation", "inhibition")),
+    ):
+        for name in names:
+            axis.plot(1e3 * means.loc[network].index, means.loc[network, name], label=name)
+        axis.set(title=f"At the centre, {network}", xlabel="time (ms)", ylabel="mS/cm²")
+        axis.legend(fontsize=6)
+    for name in ("excitation", "inhibition"):
+        along.plot(
+            _mean(profiles[profiles["network"] == "first fit"])[name] / MS_PER_CM2, label=name
+        )
+    for network, own in profiles.groupby("network"):
+        spikes.plot(_mean(own)["spikes"], label=network)
+    _along_axis(along, "mS/cm²", "Mean conductances, first fit")
+    _along_axis(spikes, "spikes per neuron", "RS spikes")
+    return figure
+
+
+def draw_setups(setups: pd.DataFrame) -> Figure:
+    figure, (conductances, spikes, membrane, widths) = panels(2, 2, height=2.0)
+    final = setups[setups["network"] == "setup 3"]
+    for name in ("excitation", "inhibition", "thalamic"):
+        conductances.plot(_mean(final)[name] / MS_PER_CM2, label=name)
+    for population in POPULATIONS:
+        spikes.plot(_mean(final, population)["spikes"], label=population)
+        membrane.plot(1e3 * _mean(final, population)["depolarisation"], label=population)
+    _along_axis(conductances, "mS/cm²", "Mean conductances of RS cells, setup 3", 3)
+    _along_axis(spikes, "spikes per neuron", "Spikes", 3)
+    _along_axis(membrane, "peak depolarisation (mV)", "With spikes blocked", 3)
+    names = [f"difference_{level}" for level in LEVELS]
+    for setup in SETUPS:
+        found = _measures(setups[setups["network"] == setup])[names]
+        widths.errorbar(LEVELS, found.mean(), found.std(), elinewidth=0.6, label=setup)
+    widths.plot(LEVELS, GOALS.loc[names, "goal"], "ko", label="goal")
+    widths.set(title="Inhibition wider than excitation", xlabel="level (% of peak)", ylabel="%")
+    widths.legend(fontsize=6, ncols=2)
+    return figure
+
+
+def _measures(table: pd.DataFrame, **options: float) -> pd.DataFrame:
+    return pd.DataFrame({s: measures(own, **options) for s, own in table.groupby("seed")}).T
+
+
+def _measure(name: str, **options: float) -> Callable[[pd.DataFrame], pd.Series]:
+    return lambda table: _measures(table, **options)[name]
+
+
+def _presynaptic_spikes(table: pd.DataFrame) -> float:
+    """Undepressed, each spike adds a weight's worth of conductance for tau_AMPA."""
+    area = _mean(table).loc[0, "thalamic"] * float(tonotopic.TONE_RESPONSE)
+    return area / float(WEIGHT * 3 * ms)
+
+
+def _flattening(table: pd.DataFrame) -> float:
+    inputs = {name: _mean(own)["thalamic"] for name, own in table.groupby("projection")}
+    flat, none = (inputs[n].loc[[-0.25, 0.25]].mean() / inputs[n][0] for n in ("flat", "none"))
+    return flat - none
+
+
+def _centre_share(table: pd.DataFrame) -> float:
+    return 100 * table["intracortical"].sum() / table[["thalamic", "intracortical"]].sum().sum()
+
+
+def _quotient(table: pd.DataFrame) -> float:
+    return table["inhibition"].sum() / table[["thalamic", "intracortical"]].sum().sum()
+
+
+def _flank_over_centre(table: pd.DataFrame) -> float:
+    quotient = _mean(table)["inhibition"] / _mean(table)["excitation"]
+    return quotient.loc[[-1, 1]].mean() / quotient[0]
+
+
+def _best_setup(table: pd.DataFrame) -> str:
+    values = {n: _measures(table[table["network"] == n])["goal_function"].mean() for n in SETUPS}
+    return min(values, key=values.__getitem__)
+
+
+def _table_claim(
+    name: str, text: str, setup: int, printed: float, sd: float, unit: str = "octaves"
+) -> Claim:
+    """An entry of table 3.2 or 3.3, within twice its printed deviation."""
+    alternatives = []
+    if name.startswith("membrane"):
+        measure = _measure(name, base=CALIBRATED_BASE)
+        alternatives = [Alternative("the base at 3% of the peak", measure=measure, calibrated=True)]
+    elif setup == 3:
+        alternatives = [Alternative(REFIT, where={"network": REFIT}, calibrated=True)]
+    return Claim(
+        f"{name}-{setup}".lower().replace("_", "-"), f"{text}, setup {setup}",
+        "table 3.3" if unit == "octaves" else "table 3.2", About(printed, 2 * sd, unit),
+        _measure(name), where={"network": f"setup {setup}"}, alternatives=alternatives,
+    )  # fmt: skip
+
+
+SHARE = "Intracortical share of the RS cells' excitation"
+FIRST_FIT = {"network": "first fit"}
+
+FIGURES = [
+    PaperFigure(
+        "fig3.7", "Figures 3.6 and 3.7: thalamic fan-out", ["fan_out"], draw_fan_out,
+        method="One tone on uncoupled cells with g_CTh = 0.01 mS/cm², without fan-out and with "
+        "each weight profile of B.29. Conductances are means over 50 ms.",
+        claims=[
+            *(
+                Claim(
+                    f"input-spikes-{name}", f"A central cell receives 150 to 180 spikes, {how}",
+                    "section 3.3.1.6", About(165, 20), _presynaptic_spikes,
+                    where={"projection": name, "U": 0},
+                    evidence="100 synapses at 100 Hz for an effective 20 ms make 200.",
+                )
+                for name, how in (("flat", "with fan-out"), ("none", "without fan-out"))
+            ),
+            Claim(
+                "flattening", "Fan-out raises the relative input 0.25 octave off centre (rise)",
+                "section 3.3.2.1", Above(0.1), _flattening, where={"U": 0.4},
+            ),
+        ],
+    ),
+    PaperFigure(
+        "fig3.8", "Figures 3.8 to 3.10: the first fit", ["first_fit", "first_fit_centre"],
+        draw_first_fit,
+        method="Shares and quotients are of the conductances' integrals over 50 ms. A spike "
+        "bandwidth reaches to the outermost columns that fire.",
+        claims=[
+            Claim(
+                "centre-share", f"{SHARE} at the centre", "figure 3.8", About(40, 4, "%"),
+                by_seed(_centre_share), tables=["first_fit_centre"],
+                where={"network": "excitation only"},
+            ),
+            Claim(
+                "quotient", "Inhibition over excitation at the centre", "figure 3.9a",
+                About(0.72, 0.07), by_seed(_quotient), tables=["first_fit_centre"], where=FIRST_FIT,
+            ),
+            Claim(
+                "flanks", "That quotient is larger an octave away (factor)", "figure 3.9b",
+                Above(1), _flank_over_centre, tables=["first_fit"], where=FIRST_FIT,
+            ),
+            Claim(
+                "two-octaves", "Inhibition narrows the spike response to two octaves",
+                "figure 3.10", About(2, 0.25, "octaves"),
+                by_seed(lambda table: bandwidth(of_population(table)["spikes"])),
+                tables=["first_fit"], where=FIRST_FIT,
+            ),
+        ],
+    ),
+    PaperFigure(
+        "fig3.11", "Figures 3.11 to 3.14, tables 3.2 and 3.3: the three setups", ["setups"],
+        draw_setups,
+        method="Conductances are means over 50 ms, and the share is summed over the axis. The "
+        "thesis does not say where a response's base lies; here it is at 1% of the peak. "
+        "Tolerances are twice the printed deviations. The goal function sums the weighted squared "
+        "errors in octaves and percent.",
+        claims=[
+            _table_claim("share", SHARE, 1, 40.99, 1.50, "%"),
+            _table_claim("share", SHARE, 3, 42.16, 1.67, "%"),
+            _table_claim(
+                "half_width_ratio", "Half width, thalamic over total input", 3, 0.92, 0.08, ""
+            ),
+            *(
+                _table_claim(f"spike_{kind}", f"Spike bandwidth of {kind}", setup, printed, sd)
+                for kind, setup, printed, sd in (
+                    ("E", 1, 2.23, 0.05), ("I", 1, 2.29, 0.15), ("E", 2, 2.11, 0.20),
+                    ("I", 2, 2.84, 0.15), ("E", 3, 2.11, 0.21), ("I", 3, 2.82, 0.15),
+                )
+            ),
+            _table_claim("membrane_E", "Membrane bandwidth of E", 3, 4.97, 0.19),
+            _table_claim("membrane_I", "Membrane bandwidth of I", 3, 4.99, 0.18),
+            Claim(
+                "goal-function", "The goal function, setup 3", "table 3.3", About(284, 57),
+                _measure("goal_function"), where={"network": "setup 3"},
+                alternatives=[Alternative(
+                    "the base at 3% of the peak", calibrated=True,
+                    measure=_measure("goal_function", base=CALIBRATED_BASE),
+                )],
+            ),
+            Claim(
+                "best-setup", "Setup 3 has the lowest goal function", "section 3.3.2.5",
+                Equals("setup 3"), _best_setup,
+            ),
+            Claim(
+                "first-spikes", "A first tone evokes 4 to 6 spikes per neuron", "section 3.3.5.2",
+                Between(4, 6), by_seed(lambda table: of_population(table).loc[0, "spikes"]),
+                where={"network": "setup 3"},
+            ),
+        ],
+    ),
+]  # fmt: skip
