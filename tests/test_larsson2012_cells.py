@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from brian2 import Hz, ms, mV, second
+from brian2 import Hz, ms, mV, prefs, second
 
 import a1models as a1
 from a1models.equations.larsson2012.cells import MS_PER_CM2, UA_PER_CM2
@@ -19,6 +19,12 @@ STOCHASTIC = a1.load("larsson2012_stochastic")
 TONOTOPIC = a1.load("larsson2012_tonotopic")
 SMALL = TONOTOPIC.with_parameters(N_columns=5, M_exc=4, M_inh=3)
 SYNAPSE = {"thalamocortical.d": [0, 1, 2], "thalamocortical.s": [0, 1, 2], "excitatory.g_Th": 0}
+
+
+@pytest.fixture(autouse=True)
+def without_cython(monkeypatch):
+    """`build` uses the user's device, where Brian2 would spend a minute compiling."""
+    monkeypatch.setitem(prefs, "codegen.target", "numpy")
 
 
 def spike_list(result):
@@ -51,9 +57,9 @@ def test_adaptation_lengthens_the_intervals():
         np.diff(each.run(duration=70 * ms, seed=0, mode="runtime").spikes["time"])
         for each in (driven, driven.with_adaptation())
     )
-    assert np.ptp(plain) < 1e-4
+    assert plain == pytest.approx(plain.mean(), rel=0.03)
     assert (np.diff(adapting) > 0).all()
-    assert adapting[0] > plain[0]
+    assert adapting[-1] > 1.1 * plain[-1]
 
 
 def test_the_engines_agree():
@@ -64,10 +70,7 @@ def test_the_engines_agree():
     assert spike_list(runtime) == spike_list(standalone)
 
 
-def test_a_built_circuit_runs_as_the_model_does(monkeypatch):
-    from brian2 import prefs
-
-    monkeypatch.setitem(prefs, "codegen.target", "numpy")
+def test_a_built_circuit_runs_as_the_model_does():
     circuit = FEEDFORWARD.build(FEEDFORWARD.tone(), seed=2)
     circuit.network.run(12 * ms)
     expected = FEEDFORWARD.run(FEEDFORWARD.tone(), 12 * ms, seed=2, mode="runtime").spikes

@@ -25,6 +25,8 @@ from a1models.protocols.larsson2012 import sequences, tonotopic
 from a1models.protocols.larsson2012.cells import UNCOUPLED
 from a1models.style import COLOURS
 
+# Inhibition from further off reaches the centre with less than 1% of its weight.
+THREE_OCTAVES = {"N_columns": 49}
 COUNTED = {"counted": 400 * ms}
 STEPS = ByScale(quick=[5, 10, 20, 40], paper=list(range(5, 45, 5)))
 READINGS = {
@@ -38,7 +40,7 @@ READINGS = {
 
 EXPERIMENTS = [
     Experiment(
-        "streaming", sequences.steady_responses, options=COUNTED,
+        "streaming", sequences.steady_responses, parameters=THREE_OCTAVES, options=COUNTED,
         grid={"rate": ByScale(STEPS.quick * Hz, STEPS.paper * Hz), "separation": STEPS},
         seeds=ByScale([0], range(10)),
     ),
@@ -48,8 +50,9 @@ EXPERIMENTS = [
         seeds=ByScale([0], range(3)),
     ),
     Experiment(
-        "frozen", sequences.steady_responses, options=COUNTED | {"frozen": True},
-        grid={"rate": [10, 20] * Hz, "separation": [10, 40]}, seeds=ByScale([0], range(3)),
+        "frozen", sequences.steady_responses, parameters=THREE_OCTAVES,
+        options=COUNTED | {"frozen": True}, grid={"rate": [10, 20] * Hz, "separation": [10, 40]},
+        seeds=ByScale([0], range(3)),
     ),
     Experiment(
         "field", tonotopic.steady_field, options={"duration": 1.2 * second},
@@ -218,7 +221,8 @@ FIGURES = [
     ),
     PaperFigure(
         "fig3.19", "Figures 3.19 and 3.20: streaming", ["streaming"], draw_streaming,
-        method="d starts at its steady state; after at least 0.1 s, the spikes of the central RS "
+        method="The central three of the six octaves, which give the centre nearly all its input. "
+        "d starts at its steady state; after at least 0.1 s, the spikes of the central RS "
         "cells are counted for at least 0.4 s. A and B are averaged over seeds before dividing. "
         "Bars are deviations over seeds. Crosses mark where A evokes nothing, and the line is at "
         "B/A = 0.5. The thesis gives neither its grid nor the temporal coherence boundary as "
