@@ -19,7 +19,9 @@ FUNCTIONS = ("exp", "expm1", "exprel", "tanh")
 PROBES = "\n".join(f"dof_{name}/dt = {name}(x)/ms : 1" for name in FUNCTIONS)
 OVERFLOWS = """
 dvanishing/dt = (1/exprel(huge) + 1/(1 + exp(huge)) + tanh(huge) - 1)/ms : 1
-dstill_nan/dt = int(exp(log(-huge)) != exp(log(-huge)))/ms : 1
+dnumbers/dt = (int(exp(bad) > -9) + int(exprel(bad) > -9) + int(tanh(bad) > -9))/ms : 1
+bad = log(negative) : 1
+negative : 1
 huge = 710 + abs(x) : 1
 x : 1 (constant)
 """
@@ -60,7 +62,7 @@ MODEL = Model.published(
         name="cells",
         parameters={"dt": Parameter(1 * ms, "", "", "ours")},
         parts={
-            "probes": Part(PROBES + OVERFLOWS),
+            "probes": Part(PROBES + OVERFLOWS, initial={"negative": "-1"}),
             "timed": Part(
                 f"dv/dt = {DRIVE} : 1 (unless refractory)\n{LINKED}",
                 threshold="v > 1", reset="v = 0", refractory="3*ms",
@@ -77,7 +79,7 @@ MODEL = Model.published(
     )
 )  # fmt: skip
 RECORD = {
-    "probes": [*(f"of_{name}" for name in FUNCTIONS), "vanishing", "still_nan"],
+    "probes": [*(f"of_{name}" for name in FUNCTIONS), "vanishing", "numbers"],
     "timed": ["v"],
     "conditional": ["v"],
 }
@@ -90,7 +92,8 @@ def runs():
         with pytest.MonkeyPatch.context() as patch:
             patch.setenv("A1MODELS_FAST_PATHS", setting)
             result = MODEL.run(duration=100 * ms, seed=1, mode="standalone", record=RECORD)
-            found[setting] = result, program_of(MODEL._description, (), 1).sources.units
+            program = program_of(MODEL._description, (), {"probes.x": POINTS}, 1)
+            found[setting] = result, program.sources.units
     return found
 
 
@@ -116,14 +119,14 @@ def test_inlined_functions_match_the_library(runs, name):
 def test_inlined_functions_overflow_to_their_limits_and_keep_nan(runs):
     result = runs["1"][0]
     assert np.allclose(after_one_step(result, "vanishing"), 0, atol=1e-15)
-    assert np.allclose(after_one_step(result, "still_nan"), 1)
+    assert np.allclose(after_one_step(result, "numbers"), 0)
 
 
 @pytest.mark.parametrize("group", ["timed", "conditional"])
 def test_refractory_cells_with_links_of_any_length(runs, group):
     fast, plain = (runs[each][0] for each in "10")
-    spikes = [each.spikes.query("population == @group").to_numpy() for each in (fast, plain)]
+    spikes = [each.spikes.query(f"population == {group!r}").to_numpy() for each in (fast, plain)]
     assert len(spikes[1]) > 2 * CELLS
     assert np.array_equal(*spikes)
-    traces = [each.traces.query("group == @group")["value"] for each in (fast, plain)]
+    traces = [each.traces.query(f"group == {group!r}")["value"] for each in (fast, plain)]
     assert np.allclose(*traces, rtol=1e-12)

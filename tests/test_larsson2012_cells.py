@@ -27,6 +27,12 @@ def without_cython(monkeypatch):
     monkeypatch.setitem(prefs, "codegen.target", "numpy")
 
 
+def built(model):
+    circuit = model.build(seed=0)
+    circuit.network.run(0 * ms)  # or Brian2 would warn that its objects were never used
+    return circuit
+
+
 def spike_list(result):
     return result.spikes[["time", "neuron"]].to_numpy().round(9).tolist()
 
@@ -42,13 +48,11 @@ def test_the_cells_fire_at_the_printed_rates():
 
 
 def test_a_spike_depresses_its_own_epsp():
-    one_synapse = FEEDFORWARD.with_parameters(K=1, M_exc=1, sigma_g_CTh=0 * MS_PER_CM2)
-    peaks = []
-    for U in (0, 0.4):
-        stimulated = one_synapse.with_code("thalamocortical", initial={"s": "1", "d": f"1 - {U}"})
-        result = stimulated.run(duration=10 * ms, seed=0, mode="runtime", record="excitatory.V")
-        peaks.append(1e3 * np.ptp(samples(result, "V")))
-    assert peaks == pytest.approx([2.39, 1.46], abs=0.1)
+    alike = FEEDFORWARD.with_parameters(sigma_g_CTh=0 * MS_PER_CM2, sigma_V_L_E=0 * mV)
+    tables = [
+        cells.epsps(alike.with_parameters(U=U), seed=0, period=10 * ms, count=1) for U in (0, 0.4)
+    ]
+    assert [1e3 * each["amplitude"][0] for each in tables] == pytest.approx([2.39, 1.46], abs=0.1)
 
 
 def test_adaptation_lengthens_the_intervals():
@@ -109,8 +113,8 @@ def synapse_traces(model, mode="runtime"):
 def test_the_event_driven_synapses_equal_the_published_equations():
     model = FEEDFORWARD.with_parameters(d_start=0.9, d_initial=0.6, tau_D=40 * ms)
     plain = model.with_equations("thalamocortical", "unused : 1")
-    assert "X" in model.build()["afferents"].variables
-    assert "X" not in plain.build()["afferents"].variables
+    assert "X" in built(model)["afferents"].variables
+    assert "X" not in built(plain)["afferents"].variables
     reduced, full = synapse_traces(model), synapse_traces(plain)
     assert samples(reduced, "s").max() > 0.9
     for name in ("d", "s", "g_Th"):
@@ -131,22 +135,26 @@ def test_edited_depression_gives_the_edited_dynamics(mode):
     )
 
 
-def freeze_depression(circuit):
-    circuit["thalamocortical"].run_regularly("d = 0", when="start", order=1)
+def refill(circuit):
+    circuit["thalamocortical"].run_regularly("d = 1", when="after_start")
 
 
 @pytest.mark.parametrize(
     "edit",
     [
-        lambda model: model.with_code("thalamocortical", on_pre="s += 1; d = 0"),
-        lambda model: model.with_circuit(freeze_depression),
+        lambda model: model.with_code("thalamocortical", on_pre="s += 1"),
+        lambda model: model.with_code("thalamocortical", regularly=("d = 1", None, "after_start")),
+        lambda model: model.with_circuit(refill),
     ],
+    ids=["on_pre", "regularly", "circuit"],
 )
 def test_other_edits_of_the_synapses_take_effect(edit):
-    def spikes(model):
-        return len(model.run(model.tone(), 10 * ms, seed=1, mode="runtime").spikes)
-
-    assert spikes(edit(FEEDFORWARD)) == 0 < spikes(FEEDFORWARD)
+    edited, undepressed = (
+        samples(each.run(each.tone(), 5 * ms, seed=1, mode="runtime", record=SYNAPSE), "g_Th")
+        for each in (edit(FEEDFORWARD), FEEDFORWARD.with_parameters(U=0))
+    )
+    assert undepressed.max() > 0
+    assert edited == pytest.approx(undepressed, rel=1e-4)
 
 
 def test_rate_driven_depression_follows_b31():
@@ -172,9 +180,8 @@ def test_input_spikes_are_poisson_at_each_place_s_rate_in_any_window():
 
 
 def test_fan_out_and_its_borders():
-    synapses = TONOTOPIC.with_parameters(N_columns=13, M_exc=2, M_inh=2).build(seed=0)[
-        "thalamocortical"
-    ]
+    circuit = built(TONOTOPIC.with_parameters(N_columns=13, M_exc=2, M_inh=2))
+    synapses = circuit["thalamocortical"]
     per_cell = np.bincount(synapses.j[:]).reshape(2, 13, 2)
     assert per_cell[0, :7, 0].tolist() == [60, 70, 80, 90, 100, 110, 110]
     weights = pd.Series(synapses.w[:] / MS_PER_CM2).groupby(synapses.j[:] >= 26)

@@ -25,6 +25,7 @@ from a1models.protocols.larsson2012.tonotopic import probe_ratios
 DELAYS = {"delays": [32, 64, 128, 256, 512] * ms}
 CLICK = {"variant": "click", "setup": 3}
 RATE_DRIVEN = "rate-driven d"
+TUNED = "a tone's spectrum"
 CONTOUR = 50  # hertz: 0.05 spikes per neuron and millisecond
 INHIBITION = {
     "RS cells": {"regular_inhibition": True, "alpha_I": 2 / ms, "beta_I": 0.5 / ms},
@@ -42,6 +43,10 @@ EXPERIMENTS = [
         parameters=CLICK | {"rate_driven": True, "N_columns": ByScale(49, 97)},
     ),
     Experiment(
+        "clicks_tuned", tonotopic.click_pairs, options=DELAYS,
+        parameters=CLICK | {"broadband": False, "N_columns": ByScale(49, 97)},
+    ),
+    Experiment(
         "long_tone", tonotopic.long_tone, options={"duration": 500 * ms},
         parameters={"N_columns": 33, "M_exc": 40, "M_inh": 40, "U": 0},
         grid={"inhibition": INHIBITION},
@@ -49,7 +54,7 @@ EXPERIMENTS = [
 ]  # fmt: skip
 
 
-def draw_clicks(clicks: pd.DataFrame, rate_driven: pd.DataFrame) -> Figure:
+def draw_clicks(clicks: pd.DataFrame, rate_driven: pd.DataFrame, tuned: pd.DataFrame) -> Figure:
     figure, (spikes, ratio, excitation, inhibition) = panels(2, 2, height=1.9)
     courses = clicks[clicks["delay"] > 0].groupby(["delay", "time"]).mean()
     delays = courses.index.unique("delay")
@@ -61,10 +66,10 @@ def draw_clicks(clicks: pd.DataFrame, rate_driven: pd.DataFrame) -> Figure:
         excitation.plot(1e3 * own.index, total / MS_PER_CM2, **look)
         inhibition.plot(1e3 * own.index, own["inhibition"] / MS_PER_CM2, **look)
     spikes.set(title="Spikes", xlabel="time (ms)", ylabel="per neuron in 4 ms")
-    spikes.legend(fontsize=6, ncols=2, reverse=True)
+    spikes.legend(fontsize=6, reverse=True, loc="upper center", bbox_to_anchor=(0.65, 1))
     excitation.set(title="Excitation", xlabel="time (ms)", ylabel="mS/cm²")
     inhibition.set(title="Inhibition", xlabel="time (ms)", ylabel="mS/cm²")
-    for label, table in (("spike-driven d", clicks), (RATE_DRIVEN, rate_driven)):
+    for label, table in (("flat spectrum", clicks), (RATE_DRIVEN, rate_driven), (TUNED, tuned)):
         ratio.plot(1e3 * delays, probe_ratios(table)["spikes"], "o-", label=label)
     ratio.set(title="Recovery", xlabel="onset to onset (ms)", ylabel="probe over masker")
     ratio.set(ylim=(-0.05, 1), xticks=1e3 * delays[[0, 2, 3, 4]])
@@ -116,16 +121,19 @@ def _late_narrowing(table: pd.DataFrame) -> float:
     return np.abs(changes).max()
 
 
-BY_RATE = [Alternative(RATE_DRIVEN, tables=["clicks_rate_driven"])]
+READINGS = [
+    Alternative(RATE_DRIVEN, tables=["clicks_rate_driven"]),
+    Alternative(TUNED, tables=["clicks_tuned"]),
+]
 ALIKE = "All cells receive much the same input, so they gain a whole spike together or not at all."
 
 FIGURES = [
     PaperFigure(
-        "fig3.16", "Figures 3.15 to 3.17: masking by clicks", ["clicks", "clicks_rate_driven"],
-        draw_clicks,
+        "fig3.16", "Figures 3.15 to 3.17: masking by clicks",
+        ["clicks", "clicks_rate_driven", "clicks_tuned"], draw_clicks,
         method="The central RS cells of the click network. A click drives every place at 2.4 times "
         "a tone's rate, with the envelope of B.40. The probe's response is what it adds to that of "
-        "a lone masker.",
+        "a lone masker. The thesis does not give a click's spectrum, so B.39 is tried too.",
         claims=[
             Claim(
                 "masked", "The probe is masked at 32 ms (probe over masker)", "section 3.3.3",
@@ -133,17 +141,17 @@ FIGURES = [
             ),
             Claim(
                 "probe-64ms", "The probe evokes a little at 64 ms", "section 3.3.3", Above(0.01),
-                _probe(0.064), tables=["clicks"], alternatives=BY_RATE, evidence=ALIKE,
+                _probe(0.064), tables=["clicks"], alternatives=READINGS, evidence=ALIKE,
             ),
             Claim(
                 "recovery", "It recovers further from 128 to 256 and to 512 ms (least rise)",
                 "section 3.3.3", Above(0.05), _least_recovery, tables=["clicks"],
-                alternatives=BY_RATE, evidence=ALIKE,
+                alternatives=READINGS, evidence=ALIKE,
             ),
             Claim(
                 "conductances", "Excitation and inhibition recover alike (largest difference)",
                 "figure 3.17", Below(0.2), _conductance_gap, tables=["clicks"],
-                alternatives=BY_RATE,
+                alternatives=READINGS,
             ),
         ],
     ),

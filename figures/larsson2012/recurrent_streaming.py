@@ -152,7 +152,7 @@ def draw_movie(movie: pd.DataFrame) -> Figure:
     for tone, own in movie[movie["place"] == 0].groupby("tone"):
         centre.plot(own["time"], own["response"], "o", label=tone)
     centre.set(xlabel=LABELS["time"], ylabel="spikes per neuron", title="At A's place")
-    centre.legend()
+    centre.legend(loc="center left", bbox_to_anchor=(0, 0.3), frameon=True)
     return figure
 
 

@@ -1,6 +1,7 @@
 """The tonotopic network's response to one short tone: figures 3.6 to 3.14, tables 3.2 and 3.3."""
 
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 from brian2 import ms
@@ -39,6 +40,7 @@ EARLIER = {"variant": "first_fit", "setup": 3}
 PROJECTIONS = {"none": {"nu": 0}} | {n: {"profile": n} for n in ("flat", "exponential", "gaussian")}
 FITS = {"uncoupled": UNCOUPLED, "excitation only": {"g_EI": 0 * UNIT}, "first fit": {}}
 SETUPS = {f"setup {n}": {"setup": n} for n in (1, 2, 3)}
+WITHOUT_GAPS = "only the columns that fire counted"
 REFIT = "g_EE = 5.2 mS/cm²"
 
 EXPERIMENTS = [
@@ -126,15 +128,15 @@ def draw_setups(setups: pd.DataFrame) -> Figure:
         widths.errorbar(LEVELS, found.mean(), found.std(), elinewidth=0.6, label=setup)
     widths.plot(LEVELS, GOALS.loc[names, "goal"], "ko", label="goal")
     widths.set(title="Inhibition wider than excitation", xlabel="level (% of peak)", ylabel="%")
-    widths.legend(fontsize=6, ncols=2)
+    widths.legend(fontsize=6, ncols=2, loc="lower right")
     return figure
 
 
-def _measures(table: pd.DataFrame, **options: float) -> pd.DataFrame:
+def _measures(table: pd.DataFrame, **options: Any) -> pd.DataFrame:
     return pd.DataFrame({s: measures(own, **options) for s, own in table.groupby("seed")}).T
 
 
-def _measure(name: str, **options: float) -> Callable[[pd.DataFrame], pd.Series]:
+def _measure(name: str, **options: Any) -> Callable[[pd.DataFrame], pd.Series]:
     return lambda table: _measures(table, **options)[name]
 
 
@@ -163,6 +165,10 @@ def _flank_over_centre(table: pd.DataFrame) -> float:
     return quotient.loc[[-1, 1]].mean() / quotient[0]
 
 
+def _spike_bandwidth(outermost: bool) -> Callable[..., pd.Series]:
+    return by_seed(lambda table: bandwidth(of_population(table)["spikes"], outermost=outermost))
+
+
 def _best_setup(table: pd.DataFrame) -> str:
     values = {n: _measures(table[table["network"] == n])["goal_function"].mean() for n in SETUPS}
     return min(values, key=values.__getitem__)
@@ -176,6 +182,9 @@ def _table_claim(
     if name.startswith("membrane"):
         measure = _measure(name, base=CALIBRATED_BASE)
         alternatives = [Alternative("the base at 3% of the peak", measure=measure, calibrated=True)]
+    elif name.startswith("spike"):
+        measure = _measure(name, outermost=False)
+        alternatives = [Alternative(WITHOUT_GAPS, measure=measure, calibrated=True)]
     elif setup == 3:
         alternatives = [Alternative(REFIT, where={"network": REFIT}, calibrated=True)]
     return Claim(
@@ -231,8 +240,10 @@ FIGURES = [
             Claim(
                 "two-octaves", "Inhibition narrows the spike response to two octaves",
                 "figure 3.10", About(2, 0.25, "octaves"),
-                by_seed(lambda table: bandwidth(of_population(table)["spikes"])),
-                tables=["first_fit"], where=FIRST_FIT,
+                _spike_bandwidth(True), tables=["first_fit"], where=FIRST_FIT,
+                alternatives=[
+                    Alternative(WITHOUT_GAPS, measure=_spike_bandwidth(False), calibrated=True)
+                ],
             ),
         ],
     ),

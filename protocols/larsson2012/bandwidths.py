@@ -47,12 +47,13 @@ def intracortical_share(profile: pd.DataFrame) -> float:
     return 100 * own["intracortical"].sum() / own["excitation"].sum()
 
 
-def measures(profile: pd.DataFrame, base: float = BASE) -> pd.Series:
+def measures(profile: pd.DataFrame, base: float = BASE, outermost: bool = True) -> pd.Series:
     """Return the entries of tables 3.2 and 3.3 and of the goal function, in octaves and percent."""
     found = {"share": intracortical_share(profile)}
     for kind, population in (("E", "excitatory"), ("I", "inhibitory")):
         own = of_population(profile, population)
-        spike, membrane = bandwidth(own["spikes"]), bandwidth(own["depolarisation"], base)
+        spike = bandwidth(own["spikes"], outermost=outermost)
+        membrane = bandwidth(own["depolarisation"], base)
         found |= {f"spike_{kind}": spike, f"membrane_{kind}": membrane}
         found[f"spike_over_membrane_{kind}"] = 100 * spike / membrane
     own = of_population(profile)
