@@ -17,10 +17,12 @@ FUNCTIONS = ("exp", "expm1", "exprel", "tanh")
 
 # With dt = 1 ms, Euler's first step leaves each function's value in its variable.
 PROBES = "\n".join(f"dof_{name}/dt = {name}(x)/ms : 1" for name in FUNCTIONS)
-OVERFLOWS = """
+# Only NaN is neither above 0.4 nor below 0.6.
+IS_NUMBER = " + ".join(f"int({name}(bad) > 0.4) + int({name}(bad) < 0.6)" for name in FUNCTIONS)
+OVERFLOWS = f"""
+dnumbers/dt = ({IS_NUMBER})/ms : 1
 dvanishing/dt = (1/exprel(huge) + 1/(1 + exp(huge)) + tanh(huge) - 1)/ms : 1
-dnumbers/dt = (int(exp(bad) > -9) + int(exprel(bad) > -9) + int(tanh(bad) > -9))/ms : 1
-bad = log(negative) : 1
+bad = sqrt(negative) : 1
 negative : 1
 huge = 710 + abs(x) : 1
 x : 1 (constant)
