@@ -251,7 +251,7 @@ def test_memory_does_not_grow_with_the_duration(small, tmp_path, monkeypatch):
     monkeypatch.setattr(streaming, "BYTES_PER_PART", 500_000)
     small.run(duration=1 * ms, mode="standalone")
     peaks = []
-    for seconds in (3, 30):
+    for seconds in (8, 80):
         tracemalloc.start()
         sound = small.tone(2, 5 * Hz).repeat(10 * seconds, 100 * ms) + a1.Noise(
             40, duration=seconds * second

@@ -37,10 +37,10 @@ class StandaloneSimulator(Simulator):
         )
         self._dtypes[RANDOM] = np.uint64
         self._messages = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
-        # In a session of its own, it leaves Ctrl-C to Python, which may want a last checkpoint.
+        # In a process group of its own, it leaves Ctrl-C to Python, which may want a last checkpoint.
         self._process = subprocess.Popen(
             [build.binary()], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._messages,
-            bufsize=1 << 16, start_new_session=True,
+            bufsize=1 << 16, process_group=0,
         )  # fmt: skip
         self._requests = cast(IO[bytes], self._process.stdin)
         self._replies = self._process.stdout
