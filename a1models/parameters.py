@@ -12,7 +12,7 @@ from brian2.units.fundamentalunits import get_unit
 from a1models.definition import Description, is_number
 from a1models.equations import Parameter, Range
 from a1models.errors import InputError, unknown_name
-from a1models.units import magnitude, with_unit
+from a1models.units import CUSTOMARY, magnitude, with_unit
 
 
 def updated(description: Description, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -138,6 +138,9 @@ def show(value: Any) -> str:
     if isinstance(value, np.ndarray) and value.ndim:
         return f"{' x '.join(map(str, value.shape))} array {unit_of(value)}".strip()
     if isinstance(value, Quantity):
+        for symbol, unit in CUSTOMARY.items():
+            if have_same_dimensions(value, unit):
+                return f"{float(value / unit):.10g} {symbol}"
         unit = value.get_best_unit()
         return f"{float(value / unit):.10g} {unit}"
     return str(list(value) if isinstance(value, tuple) else value)

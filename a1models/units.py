@@ -3,9 +3,16 @@
 from typing import Any
 
 import numpy as np
-from brian2 import Quantity, have_same_dimensions, hertz, second
+from brian2 import Quantity, cm, have_same_dimensions, hertz, mS, ms, mV, pA, second, uA, uF, um
+from brian2.units.allunits import ncoulomb
 
 from a1models.errors import InputError
+
+CUSTOMARY = {
+    f"{symbol}/cm**2": unit / cm**2
+    for symbol, unit in (("mS", mS), ("uA", uA), ("uF", uF), ("nC", ncoulomb))
+} | {"pA/mV**2": pA / mV**2, "um/ms": um / ms}
+"""Customary units for which Brian2 has no names."""
 
 
 def magnitude(name: str, value: Any, unit: Any, example: str) -> float:

@@ -1,7 +1,7 @@
 """The command line."""
 
 import pytest
-from brian2 import Hz, kHz, ms
+from brian2 import Hz, cm, kHz, mS, ms
 from support import python
 
 import a1models as a1
@@ -89,6 +89,7 @@ def test_run_resume_and_branch_take_their_options():
     ("text", "value"),
     [
         ("0.4", 0.4),
+        ("2mS/cm2", 2 * mS / cm**2),
         ("500ms", 500 * ms),
         ("2 * kHz", 2 * kHz),
         ("-1e1Hz", -10 * Hz),

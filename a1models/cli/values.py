@@ -12,16 +12,17 @@ from brian2.core.namespace import DEFAULT_UNITS
 
 from a1models.errors import InputError
 from a1models.model import Model
+from a1models.units import CUSTOMARY
 from a1models.zoo import load
 
-UNITS = {**DEFAULT_UNITS, "s": second, "min": 60 * second, "h": 3600 * second}
+UNITS = {**DEFAULT_UNITS, **CUSTOMARY, "s": second, "min": 60 * second, "h": 3600 * second}
 WORDS = {"true": True, "false": False, "none": None, "": ()}
-WITH_UNIT = re.compile(r"(.*?[\d.\])])\s*\*?\s*([a-zA-Z]+)")
+WITH_UNIT = re.compile(r"(.*?[\d.\])])\s*\*?\s*([a-zA-Z]+(?:/[a-zA-Z]+(?:\*\*2)?)?)")
 
 
 def parse_value(text: str) -> Any:
     """Read 0.4, 500ms, true, random, 9,10 or [1,2]*Hz. Nothing is evaluated as code."""
-    text = text.strip()
+    text = re.sub(r"/cm(\^?2|²)$", "/cm**2", text.strip())
     if text.lower() in WORDS:
         return WORDS[text.lower()]
     match = WITH_UNIT.fullmatch(text)
