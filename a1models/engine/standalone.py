@@ -37,7 +37,7 @@ class StandaloneSimulator(Simulator):
         )
         self._dtypes[RANDOM] = np.uint64
         self._messages = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
-        # In a process group of its own, it leaves Ctrl-C to Python, which may want a last checkpoint.
+        # In its own process group it leaves Ctrl-C to Python, which may want a last checkpoint.
         self._process = subprocess.Popen(
             [build.binary()], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._messages,
             bufsize=1 << 16, process_group=0,
