@@ -171,7 +171,7 @@ def starting_arrays(description: Description, network_seed: int) -> Arrays:
             if became_variable or _is_added_array(description, name):
                 arrays[f"{part_name}.{name}"] = values[name]
     if definition.arrays:
-        arrays |= definition.arrays(values, network_seed)
+        arrays |= description.still_open(definition.arrays(values, network_seed))
     return {path: np.asarray(array) for path, array in arrays.items()}
 
 

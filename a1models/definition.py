@@ -5,11 +5,12 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import cloudpickle
 import numpy as np
+from brian2 import Equations
 from brian2.utils.stringtools import get_identifiers
 
 from a1models.equations import Parameter, Part
@@ -212,6 +213,18 @@ class Description:
         held = [*self.functions, *self.values.values()]
         return [each.stored_name for each in held if isinstance(each, StoredFunction)]
 
+    def still_open(self, arrays: Arrays, *, after_initial_values: bool = False) -> Arrays:
+        """Drop the arrays that would undo an edit, which now computes or starts their variable."""
+        taken = {
+            f"{name}.{variable}"
+            for name, part in self.parts.items()
+            if part is not self.definition.parts[name]
+            for variable in computed_variables(part.equations).union(
+                part.initial if after_initial_values else ()
+            )
+        }
+        return {path: array for path, array in arrays.items() if path not in taken}
+
     def network_seed(self, seed: int) -> int:
         """Return the seed of all that comes before time 0: wiring, initial values, settling."""
         pinned = self.values.get("network_seed")
@@ -221,6 +234,13 @@ class Description:
 def _unpickled(definition: Definition, parts: Any, edits: bytes) -> Description:
     values, functions = cloudpickle.loads(edits)
     return Description(definition, values, parts or definition.parts, functions)
+
+
+@cache
+def computed_variables(equations: str) -> set[str]:
+    parsed = Equations(equations)
+    linked = {name for name, each in parsed.items() if "linked" in each.flags}
+    return parsed.subexpr_names | linked
 
 
 def is_number(value: Any) -> bool:

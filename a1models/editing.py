@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 import pandas as pd
-from brian2 import Equations, StateUpdateMethod
+from brian2 import Equations, Quantity, StateUpdateMethod, get_unit
 
 from a1models.definition import Description
 from a1models.equations import Part, Regularly
@@ -96,7 +96,9 @@ def _initial(initial: Any) -> dict[str, str]:
                 f"Pass an array for {variable} as a parameter: "
                 f"initial={{'{variable}': 'start'}}, start=array."
             )
-        expressions[variable] = repr(value) if hasattr(value, "dim") else str(value)
+        if isinstance(value, Quantity):  # whose own repr is rounded
+            value = f"{float(value)!r}*{get_unit(value.dim)!r}"
+        expressions[variable] = str(value)
     return expressions
 
 

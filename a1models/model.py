@@ -148,6 +148,13 @@ class Model:
         for unused in sorted(values.keys() - old.values.keys() - used):
             error = unknown_name("name", unused, [*keywords, *old.values, *sorted(used)])
             raise InputError(f"{error} The edit does not use it.")
+        for variable in (values.keys() - old.values.keys()) & set(
+            editing.statements(part.equations)
+        ):
+            raise InputError(
+                f"{variable} is a variable of {name}, not a parameter. "
+                f"To set its start, use with_code({name!r}, initial={{{variable!r}: ...}})."
+            )
         return _checked(replace(self._with_values(values), parts=parts))
 
     def _with_values(self, values: Mapping[str, Any]) -> Description:

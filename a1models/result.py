@@ -68,6 +68,9 @@ class Source(ABC):
     def read(self, table: str, start: float, stop: float) -> pd.DataFrame:
         """Return the rows with start <= time < stop."""
 
+    def is_stored_as(self, folder: Path, steps: range) -> bool:
+        return False
+
     def state(self) -> Arrays:
         raise InputError("Only a run with out= keeps its state. Or record variables with record=.")
 
@@ -189,7 +192,7 @@ class Result:
         return plot_result(self, path)
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Store the result in a new folder, which `a1models.open_result` reads."""
+        """Store the result, without checkpoints, in a new folder for `a1models.open_result`."""
         from a1models.storage.writer import save_result
 
         return save_result(self, Path(folder), overwrite)

@@ -86,6 +86,13 @@ def test_an_equation_can_wait_for_time_zero(small, mode):
     np.testing.assert_allclose(values, 1e3 * times, atol=1e-9)
 
 
+def test_an_edit_takes_over_what_the_builder_would_fill(small, mode):
+    edited = small.with_equations("excitatory", "e_E = 2*Hz*int(t >= 1*ms) : Hz")
+    edited = edited.with_code("excitatory", initial={"responsive": 0.123456789})
+    assert trace(edited, "excitatory.e_E", mode, 2 * ms)[1][[0, -1]].tolist() == [0, 2]
+    assert set(trace(edited, "excitatory.responsive", mode, 2 * ms)[1]) == {0.123456789}
+
+
 def test_a_threshold_gives_spikes(small, mode):
     edited = small.with_equations("columns", "dphase/dt = 100*Hz : 1").with_parameters(
         t_settle=0 * ms
@@ -193,6 +200,10 @@ MISTAKES = {
     "Did you mean 'method'": lambda m: m.with_code("excitatory", metod="rk2"),
     "rk7": lambda m: m.with_code("excitatory", method="rk7"),
     "variable of excitatory 'X'": lambda m: m.with_code("excitatory", initial={"X": "1"}),
+    "x is a variable of excitatory": lambda m: m.with_code("excitatory", x=0.5),
+    "cannot be .constant.": lambda m: m.with_equations(
+        "excitatory", "responsive : 1 (constant)"
+    ).run(duration=1 * ms, mode="runtime"),
     "are for synapses": lambda m: m.with_code("excitatory", on_pre="x = 0"),
     "Unknown object 'exitatory'": lambda m: m.with_circuit(lambda c: c["exitatory"]),
     "column must be from 1 to 3": lambda m: m.tone(4, 1 * Hz),

@@ -20,7 +20,9 @@ from a1models.engine.standalone import StandaloneSimulator
 from a1models.engine.trials import Session
 
 
-def test_the_engines_agree_on_rates(small):
+@pytest.mark.parametrize("dt", [0.1, 0.5])
+def test_the_engines_agree_on_rates(small, dt):
+    small = small.with_parameters(dt=dt * ms)
     sound = small.tone(2, 6 * Hz) + a1.Noise(60, duration=30 * ms)
     rates = [
         excitatory(small.run(sound, 60 * ms, seed=1, mode=m)) for m in ("runtime", "standalone")

@@ -49,6 +49,9 @@ EDITS = {
         "dx/dt = (1 - x)/tau_rec - U*x*E*tanh(exp(x) + exprel(-x)**1.5 + log(1 + E/Hz)) : 1",
     ).with_equations("excitatory_pooling", "mean_E_post = E_pre*cos(x_pre/9)/N_E : Hz (summed)"),
     "writes to a link": lambda m: m.with_code("excitatory", regularly="s += x*Hz/20", method="rk4"),
+    "synaptic indices": lambda m: m.with_equations(
+        "lateral", "dw_EE/dt = int(i != j)*release_E_pre*mean_E_post*10*ms : 1 (clock-driven)"
+    ),
     "scrambled": lambda m: (
         m.with_equations("columns", "extra : Hz")
         .with_equations(

@@ -214,7 +214,12 @@ def test_a_run_with_a_function_resumes_when_given_its_model(tmp_path):
 def test_a_locked_folder_takes_no_second_writer(tmp_path):
     result = run(tmp_path / "run", 20 * ms)
     with locked(tmp_path / "run"), pytest.raises(a1.InputError, match="Another process"):
-        result.save(tmp_path / "run", overwrite=True)
+        result.window(stop=10 * ms).save(tmp_path / "run", overwrite=True)
+
+
+def test_saving_a_run_onto_itself_keeps_its_checkpoints(tmp_path):
+    run(tmp_path / "run", 20 * ms).save(tmp_path / "run", overwrite=True)
+    assert checkpoints.steps_in(tmp_path / "run") == [200]
 
 
 def test_a_branch_continues_or_departs_and_leaves_its_parent_untouched(tmp_path, mode):

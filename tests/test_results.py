@@ -91,10 +91,16 @@ def test_nothing_is_overwritten_unasked(result, stored, tmp_path):
         result.save(stored)
     with pytest.raises(FileExistsError, match="other files"):
         result.save(tmp_path, overwrite=True)
-    (stored / "notes.txt").write_text("mine")
-    a1.open_result(stored).window(stop=10 * ms).save(stored, overwrite=True)
+    (tmp_path / "result.json").write_text("{}")
+    with pytest.raises(FileExistsError, match="other files"):
+        result.save(tmp_path, overwrite=True)
+    (stored / "rates" / "notes.txt").write_text("mine")
+    before = a1.open_result(stored)
+    before.window(stop=10 * ms).save(stored, overwrite=True)
+    with pytest.raises(a1.InputError, match="replaced after it was opened"):
+        before.rates  # noqa: B018
     assert a1.open_result(stored).rates.equals(result.window(stop=10 * ms).rates)
-    assert (stored / "notes.txt").exists()
+    assert (stored / "rates" / "notes.txt").exists()
 
 
 def test_damage_is_named_and_spares_the_other_parts(stored):

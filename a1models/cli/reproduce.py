@@ -2,17 +2,23 @@
 
 import time
 from argparse import Namespace
+from pathlib import Path
 
 from a1models.cli.values import model_from, output_folder
 from a1models.figures import reproduction
 from a1models.figures.claims import REPRODUCED, VERDICTS
 from a1models.figures.folder import CLAIMS, REPORT
+from a1models.model import Model
 
 
 def reproduce(arguments: Namespace) -> int:
     """Return 1 if anything failed to run. A claim that differs is a finding, not a failure."""
     model = model_from(arguments)
-    folder = output_folder(arguments.out, model.name)
+    with output_folder(arguments.out, model.name) as folder:
+        return _reproduce(model, folder, arguments)
+
+
+def _reproduce(model: Model, folder: Path, arguments: Namespace) -> int:
     started = time.monotonic()
     try:
         claims = reproduction.reproduce(

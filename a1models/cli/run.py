@@ -18,9 +18,10 @@ from a1models.storage.reader import read_manifest
 
 def run(arguments: Namespace) -> None:
     model = model_from(arguments)
-    folder, started = output_folder(arguments.out, model.name), time.monotonic()
+    started = time.monotonic()
     sound = _sound(arguments) or (None if arguments.silence else model.demonstration())
-    result = model.run(sound, mode=arguments.mode, out=folder, **_options(arguments))
+    with output_folder(arguments.out, model.name) as folder:
+        result = model.run(sound, mode=arguments.mode, out=folder, **_options(arguments))
     _report(result, folder, started)
 
 
@@ -33,7 +34,6 @@ def resume(arguments: Namespace) -> None:
 
 
 def branch(arguments: Namespace) -> None:
-    folder = output_folder(arguments.out, f"{arguments.folder.resolve().name}-branch")
     started, options = time.monotonic(), _options(arguments)
     sound = _sound(arguments)
     if arguments.silence and options["duration"] is not None:
@@ -41,7 +41,10 @@ def branch(arguments: Namespace) -> None:
     _, parent = read_manifest(arguments.folder)
     model = Model(parent.description).with_parameters(**parse_settings(arguments.set))
     at = parse_time("--at", arguments.at)
-    result = long_runs.branch(arguments.folder, sound, at=at, model=model, out=folder, **options)
+    with output_folder(arguments.out, f"{arguments.folder.resolve().name}-branch") as folder:
+        result = long_runs.branch(
+            arguments.folder, sound, at=at, model=model, out=folder, **options
+        )
     _report(result, folder, started)
 
 

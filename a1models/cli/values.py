@@ -3,6 +3,8 @@
 import ast
 import re
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -59,7 +61,18 @@ def parse_settings(settings: list[str]) -> dict[str, Any]:
     return changes
 
 
-def output_folder(given: Path | None, stem: str) -> Path:
-    """Return the given folder, or the first of stem-1, stem-2 and so on that is not there."""
-    numbered = (Path(f"{stem}-{number}") for number in count(1))
-    return given or next(folder for folder in numbered if not folder.exists())
+@contextmanager
+def output_folder(given: Path | None, stem: str) -> Iterator[Path]:
+    """Yield the given folder, or the first free one of stem-1, stem-2 and so on."""
+    if given:
+        yield given
+        return
+    for number in count(1):
+        with suppress(FileExistsError):  # making it at once keeps parallel commands apart
+            (folder := Path(f"{stem}-{number}")).mkdir()
+            break
+    try:
+        yield folder
+    finally:
+        with suppress(OSError):  # it stays if it holds anything
+            folder.rmdir()

@@ -70,6 +70,7 @@ def _block_update(
         for name, variable in linked.items()
         if arrays[indices[name]].size < SHORT_BLOCK * variable.size
         and not re.search(rf"\b{indices[name]}\b", code)
+        and sum(arrays[indices[name]] is each for each in arrays.values()) == 1  # as i or j
     }
     links = {name: (linked[name], arrays[indices[name]]) for name in sorted(linked)}
     refractory = arrays["not_refractory"] if code.lstrip().startswith("not_refractory =") else None

@@ -11,7 +11,7 @@ from brian2 import get_dimensions
 from a1models.circuit import starting_arrays
 from a1models.definition import Arrays, Description
 from a1models.engine import fast_paths, toolchain
-from a1models.engine.assembly import MODEL_CLOCK
+from a1models.engine.assembly import MODEL_CLOCK, RECORDING_CLOCK
 from a1models.engine.cache import digest
 from a1models.engine.compiler import Build
 from a1models.engine.generation import Program, generate
@@ -58,8 +58,16 @@ def _shape_of(description: Description) -> str:
     """Describe all that the code depends on: the parameters' kinds, but few of their values."""
     values = sorted(description.added.items())
     kinds = [(name, type(value), np.shape(value), get_dimensions(value)) for name, value in values]
+    # A quantity's own repr is rounded.
+    intervals = [float(r.dt or 0) for part in description.parts.values() for r in part.regularly]
     return repr(
-        (description.built_parts, description.structure, description.definition.rates, kinds)
+        (
+            description.built_parts,
+            intervals,
+            description.structure,
+            description.definition.rates,
+            kinds,
+        )
     )
 
 
@@ -141,6 +149,7 @@ class Launcher:
             program.seeded or digest(arrays) != digest(self._arrays)
         ):
             program = program_of(self.description, self.traces, arrays, network_seed)
-        arrays = arrays | {f"{MODEL_CLOCK}.dt": np.array([self.description.dt])}
+        clocks = sorted({MODEL_CLOCK, RECORDING_CLOCK} & set(program.layout.clocks))
+        arrays = arrays | {f"{clock}.dt": np.array([self.description.dt]) for clock in clocks}
         build = Build(program.sources, self._toolchain)
         return StandaloneSimulator(program, build, arrays, network_seed)

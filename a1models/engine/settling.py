@@ -9,6 +9,7 @@ from a1models.definition import Arrays, Description
 from a1models.engine import cache
 from a1models.engine.simulator import Simulator
 from a1models.engine.stepping import chunks
+from a1models.errors import InputError
 
 STATE_FILE = "state.bin"
 
@@ -35,8 +36,12 @@ def settle(simulator: Simulator, description: Description, arrays: Arrays, seed:
     """Bring a fresh simulator, which was launched with `arrays` and `seed`, to time 0."""
     if description.settling_steps:
         _reach_rest(simulator, description, _key(simulator, description, arrays, seed))
-    if description.definition.after_settling:
-        simulator.set(description.definition.after_settling(description.values, simulator.state()))
+    if after_settling := description.definition.after_settling:
+        fixed = after_settling(description.values, simulator.state())
+        fixed = description.still_open(fixed, after_initial_values=True)
+        for path in fixed.keys() - set(simulator.layout.state):
+            raise InputError(f"{path} is set at time 0, so it cannot be (constant). Drop the flag.")
+        simulator.set(fixed)
 
 
 def _reach_rest(simulator: Simulator, description: Description, key: str | None) -> None:

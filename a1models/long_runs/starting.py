@@ -52,7 +52,7 @@ def go_to_checkpoint(session: Session, seed: int, checkpoint: Checkpoint, exact:
         )
     if new and exact:
         raise InputError(f"The checkpoint lacks {', '.join(new)}, so it is from another model.")
-    if new:
-        message = f"The checkpoint lacks {', '.join(new)}, which start from their initial values."
+    if own := [path for path in new if path.partition(".")[0] in session.description.parts]:
+        message = f"The checkpoint lacks {', '.join(own)}, which start from their initial values."
         warnings.warn(message, A1Warning, stacklevel=3)
     session.simulator.set({p: saved[p] for p in (*fresh, *layout.queues, RANDOM) if p in saved})

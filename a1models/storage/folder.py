@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
 from a1models.errors import InputError, OutputExistsError
-from a1models.files import atomic
+from a1models.files import atomic, read_json
 from a1models.storage import checkpoints
 from a1models.tables import COLUMNS
 
@@ -22,7 +22,15 @@ NEURONS = "neurons.parquet"
 SOUNDS = "sounds"
 FIGURE = "result.png"
 
-OURS = [*COLUMNS, checkpoints.FOLDER, SOUNDS, NEURONS, FIGURE, INPUTS, MANIFEST]
+STEP = "[0-9]" * 13
+PART = f"{STEP}-{STEP}.parquet"
+
+OURS = [
+    *(f"{table}/{PART}" for table in COLUMNS),
+    f"{checkpoints.FOLDER}/{STEP}",
+    f"{SOUNDS}/{'[0-9a-f]' * 64}.wav",
+    NEURONS, FIGURE, INPUTS, MANIFEST,
+]  # fmt: skip
 """What overwriting a result removes, in this order. Any other file in its folder is the user's."""
 
 
@@ -32,13 +40,21 @@ def check_free(folder: Path, overwrite: bool) -> None:
         raise OutputExistsError(f"{folder} is a file. Choose another name for the result's folder.")
     if not folder.exists() or all(each.name.startswith(".") for each in folder.iterdir()):
         return
-    if not (folder / MANIFEST).exists():
+    if not _holds_a_result(folder):
         raise OutputExistsError(f"{folder} exists and holds other files. Choose a new folder.")
     if not overwrite:
         raise OutputExistsError(
             f"{folder} already holds a result. Choose another folder, continue it with resume, "
             "or replace it (overwrite=True, --overwrite)."
         )
+
+
+def _holds_a_result(folder: Path) -> bool:
+    try:
+        read_json(folder / MANIFEST, "result", FORMAT_VERSION)
+    except InputError:
+        return False
+    return True
 
 
 @contextmanager
@@ -59,10 +75,13 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 def remove_result(folder: Path) -> None:
-    for name in OURS:
-        if (folder / name).is_dir():
-            shutil.rmtree(folder / name)
-        (folder / name).unlink(missing_ok=True)
+    for path in [each for pattern in OURS for each in folder.glob(pattern)]:
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
+        if path.parent != folder and not any(path.parent.iterdir()):
+            path.parent.rmdir()
 
 
 def part_path(folder: Path, table: str, steps: range) -> Path:
@@ -71,7 +90,7 @@ def part_path(folder: Path, table: str, steps: range) -> Path:
 
 def parts_of(folder: Path, table: str) -> dict[Path, range]:
     """Return a table's parts in order, with the steps that each covers."""
-    paths = sorted((folder / table).glob(f"{'[0-9]' * 13}-{'[0-9]' * 13}.parquet"))
+    paths = sorted((folder / table).glob(PART))
     return {path: range(*map(int, path.stem.split("-"))) for path in paths}
 
 

@@ -69,15 +69,29 @@ def open_result(folder: str | PathLike[str]) -> Result:
 class OnDisk(Source):
     def __init__(self, folder: Path, tables: tuple[str, ...], steps: range, dt: float) -> None:
         self.folder, self.tables, self._steps, self._dt = folder, tables, steps, dt
+        self._written = (folder / INPUTS).stat().st_mtime_ns
+
+    def _check_unchanged(self) -> None:
+        inputs = self.folder / INPUTS
+        if not inputs.exists() or inputs.stat().st_mtime_ns != self._written:
+            raise InputError(
+                f"The result in {self.folder} was removed or replaced after it was opened. "
+                "Read its tables first, or give each run a folder of its own."
+            )
+
+    def is_stored_as(self, folder: Path, steps: range) -> bool:
+        return folder.resolve() == self.folder.resolve() and steps == self._steps
 
     @cached_property
     def neurons(self) -> pd.DataFrame:
+        self._check_unchanged()
         path = self.folder / NEURONS
         return read_table(path) if "spikes" in self.tables or path.exists() else NO_NEURONS
 
     def read(self, table: str, start: float, stop: float) -> pd.DataFrame:
         if table not in self.tables:
             return joined(table, [])
+        self._check_unchanged()
         needed, last = (round(time / self._dt + 0.5) for time in (start, stop))
         pieces = []
         for path, steps in parts_of(self.folder, table).items():
@@ -94,5 +108,6 @@ class OnDisk(Source):
         return joined(table, pieces)
 
     def state(self) -> Arrays:
+        self._check_unchanged()
         steps = checkpoints.steps_in(self.folder, self._steps.stop)
         return checkpoints.latest(self.folder, run_checksum(self.folder), steps).state

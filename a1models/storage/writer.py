@@ -109,13 +109,19 @@ def replacing(folder: Path, overwrite: bool) -> Iterator[Path]:
         remove_result(folder)
         # The manifest goes first: it is what marks the folder as ours.
         for each in sorted(Path(staging).iterdir(), key=lambda path: path.name != MANIFEST):
-            each.rename(folder / each.name)
+            if (folder / each.name).is_dir():  # it has stayed because it holds the user's files
+                for inner in each.iterdir():
+                    inner.rename(folder / each.name / inner.name)
+            else:
+                each.rename(folder / each.name)
 
 
 def save_result(result: Result, folder: Path, overwrite: bool) -> Path:
     source, steps, provenance = result._source, result._steps, result._provenance
     planned = steps if result.complete else range(steps.start, provenance.trial.steps)
     check_free(folder, overwrite)
+    if source.is_stored_as(folder, steps):
+        return folder  # writing it again would only lose its checkpoints
     with locked(folder), replacing(folder, overwrite) as staging:
         writer = new_result(
             staging, provenance, source.tables, source.neurons, planned, Checkpointing()

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from brian2 import ms
+from brian2 import Equations, ms
 
 from a1models.circuit import Circuit
 from a1models.definition import Arrays, Footprint, Values
 from a1models.equations import Part
 from a1models.equations.tomkova2015 import CONSTANTS
 from a1models.equations.tomkova2015.tables import CELL_TYPES, INPUT_LAYER
-from a1models.errors import A1Warning
+from a1models.errors import A1Warning, InputError
 from a1models.zoo.tomkova2015.connectome import Connections, connections, planned_total
 from a1models.zoo.tomkova2015.sheet import neuron_table, type_numbers
 
@@ -40,6 +40,8 @@ def build(circuit: Circuit, structure: Values) -> None:
 
 def _frozen(part: Part) -> Part:
     """Drop the statements that set `w` or `change`, and keep whatever else an edit has added."""
+    if "w" in Equations(part.equations).diff_eq_names:
+        raise InputError("plastic=False cannot freeze an edited dw/dt. Set that line to 'w : amp'.")
 
     def kept(code: str | None) -> str | None:
         statements = re.split(r"[;\n]", re.sub("#.*", "", code or ""))

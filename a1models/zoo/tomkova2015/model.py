@@ -1,10 +1,12 @@
 """What this model offers beyond every model: its anatomy as tables, and the paper's noise."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from brian2 import Quantity, ms
 
-from a1models.errors import InputError
+from a1models.errors import A1Warning, InputError
 from a1models.model import Model
 from a1models.running import checked_seed
 from a1models.sounds import Sound
@@ -33,6 +35,9 @@ class TomkovaModel(Model):
 
         The excitatory ones come first, in the order of the part "excitatory".
         """
+        if any("w" in self.parts[kind].initial for kind in ("excitatory", "inhibitory")):
+            message = "These are the drawn weights; in a run, your initial w replaces them."
+            warnings.warn(message, A1Warning, stacklevel=2)
         drawn = connections(self.values, self.network_seed(seed))
         columns = [
             (
