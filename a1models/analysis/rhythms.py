@@ -41,9 +41,12 @@ def gaussian_peak(spectrum: pd.Series, low: float, high: float) -> pd.Series:
 
 
 def prominent_peaks(spectrum: pd.Series, low: float, high: float) -> list[float]:
-    """Return the frequencies of maxima that stand out by a quarter of the power around them."""
+    """Return the frequencies of maxima that have twice the power of the dips around them.
+
+    In a mean of ten windows, chance alone makes smaller ones.
+    """
     smooth = np.log(spectrum.rolling(3, center=True).mean().loc[low:high])
-    return smooth.index[signal.find_peaks(smooth, prominence=np.log(1.25))[0]].tolist()
+    return smooth.index[signal.find_peaks(smooth, prominence=np.log(2))[0]].tolist()
 
 
 def high_state(rate: pd.Series) -> pd.Series:

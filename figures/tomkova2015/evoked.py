@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from a1models.figures import Below, Claim, Equals, PaperFigure
+from a1models.figures import Alternative, Below, Claim, Equals, PaperFigure
 from a1models.style import WIDTH
 
 
@@ -22,9 +22,9 @@ def adaptation(table: pd.DataFrame) -> float:
     return response.loc[0.4:0.499].mean() / response.loc[0:0.019].mean()
 
 
-def weak_over_strong(table: pd.DataFrame) -> float:
+def weak_over_strong(table: pd.DataFrame, until: float = 0.1) -> float:
     weak, strong = (
-        by_layer(rows)["L6"].loc[0:0.1].mean() for _, rows in table.groupby("intensity")
+        by_layer(rows)["L6"].loc[0:until].mean() for _, rows in table.groupby("intensity")
     )
     return weak / strong
 
@@ -76,11 +76,15 @@ CLAIMS = [
     ),
     Claim(
         "weaker",
-        "Weaker noise gives a weaker response in L6 (ratio)",
+        "Weaker noise gives a weaker response in L6 (ratio over 100 ms)",
         SOURCE,
         Below(1),
         weak_over_strong,
         where={"duration": 0.5},
+        alternatives=[
+            Alternative("the first 50 ms alone", measure=lambda t: weak_over_strong(t, 0.05))
+        ],
+        evidence="The first 100 ms also hold a theta wave, which either noise sets off.",
     ),
 ]
 

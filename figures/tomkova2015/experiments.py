@@ -1,5 +1,7 @@
 """What is simulated at each scale. Later tables are read from the folders of earlier runs."""
 
+from collections.abc import Callable
+
 from brian2 import second, um
 
 from a1models.figures import ByScale, Experiment, Procedure
@@ -19,6 +21,20 @@ NEEDS_PAPER_SCALE = ByScale(
 )
 
 NOISES = (0, 0.0075, 0.01, 0.02, 0.03, 0.1, 0.2, 0.3, 0.4, 0.5)
+
+
+def _read_from(source: str, function: Callable, not_run: str | ByScale = "") -> Procedure:
+    """Make a table from the receptive fields that a rearing has stored."""
+    return Procedure(
+        f"{source}_{function.__name__}",
+        function,
+        parameters=SHEET,
+        needs=[source],
+        seeds=SEEDS,
+        not_run=not_run,
+        options={"source": source},
+    )
+
 
 EXPERIMENTS: list[Experiment | Procedure] = [
     Experiment(
@@ -79,22 +95,9 @@ EXPERIMENTS: list[Experiment | Procedure] = [
             "times": ByScale([30 * MINUTE], paper=[10, *(h * HOUR for h in (3, 6, 9, 12))]),
         },
     ),
-    *(
-        Procedure(
-            f"{source}_{name}",
-            function,
-            parameters=SHEET,
-            needs=[source],
-            seeds=SEEDS,
-            not_run=reason,
-            options={"source": source},
-        )
-        for source, name, function, reason in [
-            ("initial", "maps", procedures.maps, ""),
-            ("initial", "fields", procedures.fields, ""),
-            ("rearing", "maps", procedures.maps, NEEDS_REARING),
-        ]
-    ),
+    _read_from("initial", procedures.maps),
+    _read_from("initial", procedures.fields),
+    _read_from("rearing", procedures.maps, NEEDS_REARING),
     Procedure(
         "noise_series",
         procedures.reared,

@@ -163,7 +163,9 @@ def draw_stability(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def claim(name: str, text: str, source: str, expected: Any, measure: Any, **more: Any) -> Claim:
+def claim(
+    name: str, text: str, source: str, expected: Any, measure: Any, not_run: Any = TOO_SHORT
+) -> Claim:
     """Make a claim about the stabilised network of 50,000 neurons."""
     return Claim(
         name,
@@ -171,7 +173,7 @@ def claim(name: str, text: str, source: str, expected: Any, measure: Any, **more
         source,
         expected,
         lambda t: measure(reference(t)),
-        **{"not_run": TOO_SHORT} | more,
+        not_run=not_run,
     )
 
 
