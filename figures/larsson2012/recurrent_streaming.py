@@ -151,8 +151,8 @@ def draw_movie(movie: pd.DataFrame) -> Figure:
     figure.colorbar(mesh, ax=axis, label="spikes per neuron")
     for tone, own in movie[movie["place"] == 0].groupby("tone"):
         centre.plot(own["time"], own["response"], "o", label=tone)
-    centre.set(xlabel=LABELS["time"], ylabel="spikes per neuron", title="At A's place")
-    centre.legend(loc="center left", bbox_to_anchor=(0, 0.3), frameon=True)
+    centre.set(xlabel=LABELS["time"], title="At A's place")
+    centre.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, columnspacing=0.5)
     return figure
 
 

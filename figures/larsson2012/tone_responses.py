@@ -41,6 +41,10 @@ PROJECTIONS = {"none": {"nu": 0}} | {n: {"profile": n} for n in ("flat", "expone
 FITS = {"uncoupled": UNCOUPLED, "excitation only": {"g_EI": 0 * UNIT}, "first fit": {}}
 SETUPS = {f"setup {n}": {"setup": n} for n in (1, 2, 3)}
 WITHOUT_GAPS = "only the columns that fire counted"
+EVIDENCE = {
+    "share": "The same scale of the weights reproduces the first fit's share and quotient.",
+    "spike": "Stray spikes set the outermost columns; the thesis's criterion is not stated.",
+}
 REFIT = "g_EE = 5.2 mS/cm²"
 
 EXPERIMENTS = [
@@ -128,7 +132,7 @@ def draw_setups(setups: pd.DataFrame) -> Figure:
         widths.errorbar(LEVELS, found.mean(), found.std(), elinewidth=0.6, label=setup)
     widths.plot(LEVELS, GOALS.loc[names, "goal"], "ko", label="goal")
     widths.set(title="Inhibition wider than excitation", xlabel="level (% of peak)", ylabel="%")
-    widths.legend(fontsize=6, ncols=2, loc="lower right")
+    widths.legend(fontsize=6, ncols=2, loc="lower right", frameon=True)
     return figure
 
 
@@ -191,6 +195,7 @@ def _table_claim(
         f"{name}-{setup}".lower().replace("_", "-"), f"{text}, setup {setup}",
         "table 3.3" if unit == "octaves" else "table 3.2", About(printed, 2 * sd, unit),
         _measure(name), where={"network": f"setup {setup}"}, alternatives=alternatives,
+        evidence=EVIDENCE.get(name.partition("_")[0], ""),
     )  # fmt: skip
 
 
@@ -201,7 +206,8 @@ FIGURES = [
     PaperFigure(
         "fig3.7", "Figures 3.6 and 3.7: thalamic fan-out", ["fan_out"], draw_fan_out,
         method="One tone on uncoupled cells with g_CTh = 0.01 mS/cm², without fan-out and with "
-        "each weight profile of B.29. Conductances are means over 50 ms.",
+        "each weight profile of B.29. Conductances are means over 50 ms. The printed range of "
+        "spikes is widened by 5 for the sampling error of 15 cells.",
         claims=[
             *(
                 Claim(
@@ -276,6 +282,7 @@ FIGURES = [
                     "the base at 3% of the peak", calibrated=True,
                     measure=_measure("goal_function", base=CALIBRATED_BASE),
                 )],
+                evidence="Ours is lower. Most of its terms rest on the unstated bases.",
             ),
             Claim(
                 "best-setup", "Setup 3 has the lowest goal function", "section 3.3.2.5",
