@@ -20,13 +20,14 @@ from a1models.figures import (
     PaperFigure,
 )  # fmt: skip
 from a1models.figures.larsson2012 import common
-from a1models.figures.larsson2012.common import LABELS, curves, panels, pooled, ratios
+from a1models.figures.larsson2012.common import LABELS, curves, panels, pooled
 from a1models.protocols.larsson2012 import sequences, tonotopic
 from a1models.protocols.larsson2012.cells import UNCOUPLED
 from a1models.style import COLOURS
 
 # Inhibition from further off reaches the centre with less than 1% of its weight.
 THREE_OCTAVES = {"N_columns": 49}
+FEWEST_SPIKES = 0.05  # per neuron; a ratio of fewer is noise
 COUNTED = {"counted": 400 * ms}
 STEPS = ByScale(quick=[5, 10, 20, 40], paper=list(range(5, 45, 5)))
 READINGS = {
@@ -78,17 +79,18 @@ def draw_field(field: pd.DataFrame) -> Figure:
 
 def draw_streaming(streaming: pd.DataFrame) -> Figure:
     figure, (ratio, response, diagram) = panels(1, 3, height=2.5, width_ratios=[1, 1, 1.25])
-    curves(ratio, pooled(streaming), "rate", "ratio", "separation", legend=False)
+    means = pooled(streaming).assign(period=lambda table: 1e3 / table["rate"])
+    means["ratio"] = means["ratio"].where(means["A"] > FEWEST_SPIKES)
+    curves(ratio, means, "rate", "ratio", "separation", legend=False)
     curves(response, streaming, "rate", "A", "separation", errors=True)
     ratio.set(title="Response ratio", xlim=response.get_xlim())
     response.set_title("Response to A")
-    means = pooled(streaming).assign(period=lambda table: 1e3 / table["rate"])
     silent = means[means["ratio"].isna()]
     dots = diagram.scatter(
         means["period"], means["separation"], 30, means["ratio"], cmap="viridis", vmin=0, vmax=1
     )
     diagram.plot(silent["period"], silent["separation"], "x", color="0.6", markersize=3)
-    grid = ratios(streaming)
+    grid = means.pivot(index="rate", columns="separation", values="ratio")
     diagram.contour(1e3 / grid.index, grid.columns, grid.T, [0.5], colors="k", linewidths=0.8)
     diagram.set_xscale("log")
     diagram.set_xticks([25, 50, 100, 200], ["25", "50", "100", "200"])
@@ -224,9 +226,9 @@ FIGURES = [
         method="The central three of the six octaves, which give the centre nearly all its input. "
         "d starts at its steady state; after at least 0.1 s, the spikes of the central RS "
         "cells are counted for at least 0.4 s. A and B are averaged over seeds before dividing. "
-        "Bars are deviations over seeds. Crosses mark where A evokes nothing, and the line is at "
-        "B/A = 0.5. The thesis gives neither its grid nor the temporal coherence boundary as "
-        "numbers.",
+        "Bars are deviations over seeds. Crosses mark where A evokes under 0.05 spikes, and the "
+        "line is at B/A = 0.5. The thesis gives neither its grid nor the temporal coherence "
+        "boundary as numbers.",
         claims=[
             Claim(
                 "separation", "B/A falls from 5% to 40% at 5, 10 and 20 Hz (least fall)",
@@ -242,8 +244,8 @@ FIGURES = [
             ),
             Claim(
                 "response-40Hz", "A evokes spikes at 40 Hz, so that B/A is defined", "figure 3.19",
-                Above(0.05, "spikes"), _mean_response, where={"rate": 40, "separation": 20},
-                alternatives=OTHER_READINGS, evidence=SILENT,
+                Above(FEWEST_SPIKES, "spikes"), _mean_response,
+                where={"rate": 40, "separation": 20}, alternatives=OTHER_READINGS, evidence=SILENT,
             ),
             Claim(
                 "segregated-40Hz", "40 Hz and 20% is clearly segregated (B/A)",
