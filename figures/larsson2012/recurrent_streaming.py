@@ -194,7 +194,8 @@ def _mean_response(table: pd.DataFrame) -> float:
 
 
 def _at_20_percent(table: pd.DataFrame) -> float:
-    return pooled(table.assign(separation=20))["ratio"].iloc[0]
+    a, b = table[["A", "B"]].mean()
+    return b / a if a > FEWEST_SPIKES else np.nan
 
 
 def _sharpening(readings: pd.DataFrame) -> float:
