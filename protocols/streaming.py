@@ -15,6 +15,7 @@ from brian2 import Hz, Quantity, ms, second
 from a1models.errors import InputError, unknown_name
 from a1models.model import Model
 from a1models.result import Result
+from a1models.running import preferring_standalone
 from a1models.sounds import Sound, Tone
 from a1models.units import frequency_in_hertz, magnitude, seconds
 from a1models.zoo.larsson2012.models import ThalamocorticalModel
@@ -55,6 +56,7 @@ def response_ratio(
     return table[["rate", "separation", "ratio"]]
 
 
+@preferring_standalone()  # its many runs repay the compiling
 def alternating_responses(
     model: Model,
     *,

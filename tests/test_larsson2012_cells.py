@@ -13,6 +13,7 @@ from a1models.equations.larsson2012.stochastic import NC_PER_CM2
 from a1models.errors import InputError
 from a1models.protocols.larsson2012 import bandwidths, cells, vesicles
 from a1models.protocols.larsson2012.recordings import sample_times, samples
+from a1models.running import preferring_standalone
 
 FEEDFORWARD = a1.load("larsson2012_feedforward", M_exc=10)
 STOCHASTIC = a1.load("larsson2012_stochastic")
@@ -25,6 +26,12 @@ SYNAPSE = {"thalamocortical.d": [0, 1, 2], "thalamocortical.s": [0, 1, 2], "exci
 def without_cython(monkeypatch):
     """`build` uses the user's device, where Brian2 would spend a minute compiling."""
     monkeypatch.setitem(prefs, "codegen.target", "numpy")
+
+
+@pytest.fixture(autouse=True)
+def compiled_unless_stated():
+    with preferring_standalone():
+        yield
 
 
 def built(model):
