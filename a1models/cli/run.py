@@ -3,6 +3,7 @@
 import time
 from argparse import Namespace
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 from a1models import long_runs
@@ -80,14 +81,30 @@ def _report(result: Result, folder: Path, started: float) -> None:
     shown = result.window(stop=result.start + LONGEST_SHOWN)
     if shown.duration < result.duration:
         print(f"In the first {float(shown.duration):g} s:")
+    if len(shown.spikes):
+        _print_spike_rates(shown)
+    else:
+        _print_peaks(shown)
+    print(f"Result: {folder}")
+    if len(shown.rates):
+        result.plot(folder / FIGURE)
+        print(f"Figure: {folder / FIGURE}")
+
+
+def _print_spike_rates(result: Result) -> None:
+    spikes, neurons = (
+        t["population"].value_counts(sort=False) for t in (result.spikes, result.neurons)
+    )
+    rates = (spikes / neurons / float(result.duration)).fillna(0)[neurons.index]
+    listed = ", ".join(f"{population} {rate:.1f}" for population, rate in rates.items())
+    print(fill(f"Mean rates in Hz: {listed}", 90, initial_indent="  ", subsequent_indent="  "))
+
+
+def _print_peaks(result: Result) -> None:
     place_name = result._provenance.description.input_stage.place_name
-    for population, rates in shown.rates.groupby("population", observed=True):
+    for population, rates in result.rates.groupby("population", observed=True):
         peak = rates.loc[rates["rate"].idxmax()]
         print(
             f"  {population}: mean {rates['rate'].mean():.2f} Hz; peak {peak['rate']:.1f} Hz "
             f"at {peak['time']:.4g} s, {place_name} {peak['place']:g}"
         )
-    print(f"Result: {folder}")
-    if len(shown.rates):
-        result.plot(folder / FIGURE)
-        print(f"Figure: {folder / FIGURE}")
