@@ -13,7 +13,10 @@ def by_layer(table: pd.DataFrame) -> pd.DataFrame:
 
 def first_layer(table: pd.DataFrame) -> str:
     """Name the layer that first reaches half of its peak in the first 100 ms."""
-    response = by_layer(table).loc[0:0.1]
+    layers = by_layer(table)
+    response = layers.loc[0:0.1]
+    # In a layer that hardly responds, half of the peak is reached by chance.
+    response = response.loc[:, response.max() / 2 > layers.loc[:-0.001].max()]
     return (response > response.max() / 2).idxmax().idxmin()
 
 

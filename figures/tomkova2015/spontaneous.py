@@ -21,6 +21,7 @@ AROUND = 20  # seconds on each side of an H state's centre
 TOO_SHORT = ByScale(
     "The network needs 8 minutes to stabilise; use the extended scale.", paper="", extended=""
 )
+OUR_BORDER = "It depends on the border between the states, which the paper does not give."
 ONE_SIZE = ByScale("Only the paper scale develops 100,000 neurons.", "")
 
 
@@ -164,7 +165,13 @@ def draw_stability(table: pd.DataFrame) -> Figure:
 
 
 def claim(
-    name: str, text: str, source: str, expected: Any, measure: Any, not_run: Any = TOO_SHORT
+    name: str,
+    text: str,
+    source: str,
+    expected: Any,
+    measure: Any,
+    evidence: str = "",
+    not_run: Any = TOO_SHORT,
 ) -> Claim:
     """Make a claim about the stabilised network of 50,000 neurons."""
     return Claim(
@@ -173,6 +180,7 @@ def claim(
         source,
         expected,
         lambda t: measure(reference(t)),
+        evidence=evidence,
         not_run=not_run,
     )
 
@@ -199,6 +207,7 @@ RATES = [
         "figure 2C",
         Between(10, 15, "Hz"),
         lambda t: stable(t)["b5"].mean(),
+        evidence="It passes through that range in the first minutes, and sinks further.",
     ),
     claim(
         "rate-others",
@@ -213,6 +222,7 @@ RATES = [
         "figure 2B",
         Between(10, 20, "s"),
         lambda t: float(state_lengths(t).mean()),
+        evidence=OUR_BORDER,
     ),
     claim(
         "h-count",
@@ -227,6 +237,7 @@ RATES = [
         "figure 2B",
         About(2, 0.7),
         lambda t: state_lengths(t, high=False).mean() / state_lengths(t).mean(),
+        evidence=OUR_BORDER,
     ),
     claim(
         "h-basket",
