@@ -1,5 +1,6 @@
 """The runtime engine: Brian2's NumPy code, which needs no compiler."""
 
+import time
 from collections.abc import Iterable
 from functools import partial
 from typing import Any
@@ -65,10 +66,10 @@ class RuntimeSimulator(Simulator):
         return digest(*pieces, self.get(kept))
 
     def cost_of_a_step(self) -> float:
-        """Estimate the seconds per step: NumPy's overhead per call, and its work per element."""
-        code_objects = [code for each in self._objects for code in each.code_objects]
-        elements = sum(self._variables[path].size for path in self.layout.state)
-        return 15e-6 * len(code_objects) + 10e-9 * elements
+        """Return the seconds per step, from taking a few. The simulator is then used up."""
+        start = time.perf_counter()
+        self.advance(Chunk(0, STEPS_TIMED, None, np.empty((0, 2), np.int32)))
+        return (time.perf_counter() - start) / STEPS_TIMED
 
     def get(self, paths: Iterable[str]) -> Arrays:
         return {path: self._get(path) for path in paths}
@@ -138,6 +139,7 @@ class RuntimeSimulator(Simulator):
                 array.resize((0, array.size[1]) if array.ndim == 2 else 0)
 
 
+STEPS_TIMED = 20
 BUILT_IN = list(DEFAULT_FUNCTIONS.values())
 
 
