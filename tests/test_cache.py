@@ -58,7 +58,7 @@ def test_the_life_of_a_build(small, empty_cache, tmp_path, monkeypatch):
 
 def test_the_settled_state_follows_all_that_it_depends_on(small, mode):
     def rest(model, seed=0):
-        return model.run(duration=0.1 * ms, mode=mode, seed=seed).rates["rate"].iloc[0]
+        return model.run(duration=1 * ms, mode=mode, seed=seed).rates["rate"].iloc[0]
 
     random = small.with_parameters(background="random")
     variants = [

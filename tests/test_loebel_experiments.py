@@ -10,7 +10,7 @@ from brian2 import Hz, ms
 
 import a1models as a1
 from a1models.cli import main
-from a1models.figures.experiments import SCALES, at_scale
+from a1models.figures.experiments import at_scale
 from a1models.figures.loebel2007 import PAPER
 from a1models.figures.loebel2007.common import THRESHOLDS, network_seeds
 from a1models.protocols.loebel2007 import networks
@@ -97,7 +97,7 @@ def test_chance_brings_several_seeds(model):
     assert [len(network_seeds(each)) for each in models] == [1, 5, 1]
 
 
-@pytest.mark.parametrize("scale", SCALES)
+@pytest.mark.parametrize("scale", PAPER.scales)
 def test_every_claim_can_run_at_both_scales(model, scale):
     assert len(PAPER.claims) >= 30 and not any(each.not_run for each in PAPER.claims)
     assert PAPER.needed(PAPER.figures, scale) == PAPER.experiments

@@ -25,6 +25,9 @@ def assemble(
 ) -> Circuit:
     """Build the circuit, `fill` it, set its initial values, and apply the user's functions."""
     circuit = Circuit(description, Clock(dt * second, name=MODEL_CLOCK))
+    recording_clock = Clock(
+        dt * second, name=RECORDING_CLOCK
+    )  # before `fill`, which may set its dt
     # Objects that a user makes without a clock must get the model's.
     with swapped(get_device(), "defaultclock", circuit.clock):
         description.definition.build(circuit, description.structure)
@@ -35,7 +38,7 @@ def assemble(
                 circuit[name].state(variable).set_item(slice(None), expression, namespace={})
         for function in description.functions:
             _apply(function, circuit, description)
-        add_monitors(circuit, description, traces, Clock(dt * second, name=RECORDING_CLOCK))
+        add_monitors(circuit, description, traces, recording_clock)
     return circuit
 
 

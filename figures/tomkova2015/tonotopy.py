@@ -101,6 +101,7 @@ ORDER = [
         SECTION,
         Equals("noise0.5"),
         lambda t, _: by_condition(t)["tuned"].idxmin(),
+        evidence="On the strip after 30 minutes, 25 pure tones and strong noise both leave 15%.",
     ),
     Claim(
         "kruskal-wallis",
