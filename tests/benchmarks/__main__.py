@@ -22,13 +22,14 @@ def main():
     if unknown := set(chosen) - set(names):
         parser.error(f"no benchmark for {', '.join(unknown)}")
     with tempfile.TemporaryDirectory() as cache:
-        os.environ |= {"A1MODELS_CACHE": cache, "A1MODELS_PROGRESS": "0"}
+        os.environ["A1MODELS_PROGRESS"] = "0"
         import brian2
 
         print(f"Brian2 {brian2.__version__}, Python {platform.python_version()}\n")
         print("| Model | Measure | a1models | Compared with | Its figure | Ratio | Target |")
         print("|---|---|---|---|---|---|---|")
         for name in chosen:
+            os.environ["A1MODELS_CACHE"] = str(Path(cache, name))
             for row in import_module(name).rows():
                 print(row.as_markdown(name), flush=True)
 
