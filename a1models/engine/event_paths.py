@@ -4,11 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from brian2 import DEFAULT_FUNCTIONS, Function
 from brian2.core.variables import ArrayVariable
 from brian2.utils.stringtools import get_identifiers
 
-from a1models.engine.fast_paths import ASSIGNED, Choice, enabled
+from a1models.engine.fast_paths import ASSIGNED, Choice, enabled, is_pure
 
 DEFERRABLE = "deferrable_events"
 POISSON_CALL = re.compile(r"(?<!int32_t )\b_poisson\(")
@@ -32,7 +31,7 @@ def choose(
     concerns_only_its_synapse = (
         written <= set(synaptic)
         and all(each.constant or each is clock["t"] or each is clock["timestep"] for each in others)
-        and all(_is_pure(each) for each in used.values())
+        and all(is_pure(each) for each in used.values())
     )
     if pathway.prepost != "post" or not concerns_only_its_synapse or not _has_no_delay(pathway):
         return "prefetched_events", keywords
@@ -42,11 +41,6 @@ def choose(
         "targets": pathway.synapses.variables["_synaptic_post"],
         "spike_space": pathway.source.variables[pathway.eventspace_name],
     }
-
-
-def _is_pure(variable: Any) -> bool:
-    built_in = any(variable is each for each in DEFAULT_FUNCTIONS.values())
-    return not isinstance(variable, Function) or (built_in and variable.stateless)
 
 
 def _has_no_delay(pathway: Any) -> bool:

@@ -33,7 +33,7 @@ def choose(
 ) -> Choice:
     """Return the template to use, and what it needs beyond Brian2's keywords."""
     choice = None
-    if enabled() and all(_is_pure(each) for each in variables.values()):
+    if enabled() and all(is_pure(each) for each in variables.values()):
         arrays = {name: v for name, v in variables.items() if isinstance(v, ArrayVariable)}
         if template == "stateupdate":
             choice = _block_update(code, arrays, indices)
@@ -42,7 +42,7 @@ def choose(
     return choice or (template, {})
 
 
-def _is_pure(variable: Any) -> bool:
+def is_pure(variable: Any) -> bool:
     """Random numbers and users' functions may depend on the order of calls."""
     if not isinstance(variable, Function):
         return True
