@@ -1,5 +1,6 @@
 """What is known of an assembled circuit, as plain data that outlives its Brian2 objects."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from brian2 import (
     StateMonitor,
     Synapses,
 )
-from brian2.core.variables import ArrayVariable
+from brian2.core.variables import ArrayVariable, DynamicArrayVariable
 
 from a1models.circuit import Circuit
 from a1models.errors import InputError
@@ -77,9 +78,10 @@ def variables_of(circuit: Circuit) -> dict[str, Any]:
 
 
 def _belongs(variable: Any, owner: str, key: str) -> bool:
-    # Brian2 counts a pathway's delays as its Synapses', where those of pre and post share a name.
-    is_delay = key == "delay" and owner.startswith(f"{variable.owner.name}_")
-    return variable.name == key and (variable.owner.name == owner or is_delay)
+    # Brian2 counts a pathway's delays as its Synapses', under names that vary by version.
+    if re.fullmatch(r"(_\w+_)?delay", key) and isinstance(variable, DynamicArrayVariable):
+        return key == "delay" and owner != variable.owner.name
+    return variable.name == key and variable.owner.name == owner
 
 
 def pathways_of(circuit: Circuit) -> dict[str, Any]:
