@@ -18,9 +18,9 @@ from a1models.equations import Part, Regularly
 from a1models.errors import OutputExistsError, unknown_name
 from a1models.files import read_json, reading, write_json
 from a1models.parameters import function_name
+from a1models.units import dimensions_to_json
 
 FORMAT_VERSION = 1
-BASE_UNITS = ("m", "kg", "s", "A", "K", "mol", "cd")
 
 
 def save_model(description: Description, path: Path, overwrite: bool) -> Path:
@@ -102,10 +102,7 @@ def _encode(value: Any) -> Any:
     if callable(value):
         return {"function": function_name(value)}
     if isinstance(value, np.ndarray):
-        dimensions = Quantity(value, force_quantity=True).dim
-        unit = {
-            name: float(power) for name in BASE_UNITS if (power := dimensions.get_dimension(name))
-        }
+        unit = dimensions_to_json(Quantity(value, force_quantity=True).dim)
         return {"value": np.asarray(value).tolist(), "unit": unit}
     return [_encode(each) for each in value] if isinstance(value, tuple) else value
 

@@ -8,6 +8,8 @@ from brian2.units.allunits import ncoulomb
 
 from a1models.errors import InputError
 
+BASE_UNITS = ("m", "kg", "s", "A", "K", "mol", "cd")
+
 CUSTOMARY = {
     f"{symbol}/cm**2": unit / cm**2
     for symbol, unit in (("mS", mS), ("uA", uA), ("uF", uF), ("nC", ncoulomb))
@@ -47,3 +49,9 @@ def frequency_in_hertz(name: str, value: Any) -> float:
 def with_unit(number: Any, like: Any) -> Any:
     """Return `number`, given in SI units, with the unit of `like`, if that has one."""
     return Quantity(number, dim=like.dim) if isinstance(like, Quantity) else number
+
+
+def dimensions_to_json(dimensions: Any) -> dict[str, float]:
+    """Return the powers of the SI base units, as stored files hold them."""
+    powers = {name: dimensions.get_dimension(name) for name in BASE_UNITS}
+    return {name: float(power) for name, power in powers.items() if power}

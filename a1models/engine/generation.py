@@ -34,9 +34,9 @@ from a1models.engine.layout import (
 )
 from a1models.engine.main_file import Declaration, MainFile
 from a1models.engine.simulator import BEFORE_TIME_ZERO, stream
+from a1models.engine.toolchain import CPP
 from a1models.recording import Trace
 
-CPP = Path(__file__).parent / "cpp"
 LIBRARY = ("server.cpp", "pathway.cpp", "poisson.cpp", "random_generator.cpp", "memory.cpp")
 
 # The prelude and each file's own declarations stand in for these.

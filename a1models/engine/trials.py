@@ -56,10 +56,8 @@ class Session:
             if not self._serves(arrays):
                 self.launch(arrays, network_seed)
                 settle(self.simulator, self.description, arrays, network_seed)
-                self._start, self._rest = (
-                    (network_seed, digest(arrays)) if again_later else None,
-                    None,
-                )
+                self._start = (network_seed, digest(arrays)) if again_later else None
+                self._rest = None
         if self._rest is not None:
             self.simulator.set(self._rest)
         elif again_later:

@@ -18,11 +18,11 @@ from a1models.sounds.noise import Noise
 from a1models.sounds.recording import Recording
 from a1models.sounds.sound import Elementary, Sound
 from a1models.sounds.tones import FMSweep, PlaceTone, Silence, Tone
+from a1models.units import dimensions_to_json
 
 _ELEMENTARY = {
     kind.__name__: kind for kind in (Tone, FMSweep, Noise, Click, Clicks, Silence, PlaceTone)
 }
-_BASE_UNITS = ("m", "kg", "s", "A", "K", "mol", "cd")
 
 
 def sound_to_json(sound: Sound, folder: Path) -> dict[str, Any]:
@@ -110,8 +110,7 @@ def _encode(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_encode(each) for each in value]
     if isinstance(value, Quantity):
-        powers = {unit: value.dim.get_dimension(unit) for unit in _BASE_UNITS}
-        return {"value": float(value), "unit": {unit: n for unit, n in powers.items() if n}}
+        return {"value": float(value), "unit": dimensions_to_json(value.dim)}
     return value
 
 

@@ -18,6 +18,7 @@ from a1models.files import NewerFormatError, read_json, sync_folder, write_json
 FORMAT_VERSION = 1
 FOLDER = "checkpoints"
 HEADER = "checkpoint.json"
+STEP = "[0-9]" * 13  # a step in a file's name, as a glob pattern
 
 
 class Checkpoint(NamedTuple):
@@ -47,7 +48,7 @@ def _path(folder: Path, step: int) -> Path:
 
 def steps_in(folder: Path, up_to: float = inf) -> list[int]:
     """Return the steps of a result's checkpoints, in order."""
-    steps = (int(each.name) for each in (folder / FOLDER).glob("[0-9]" * 13))
+    steps = (int(each.name) for each in (folder / FOLDER).glob(STEP))
     return sorted(step for step in steps if step <= up_to)
 
 

@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 from a1models.errors import InputError, OutputExistsError
 from a1models.files import atomic, read_json
 from a1models.storage import checkpoints
+from a1models.storage.checkpoints import STEP
 from a1models.tables import COLUMNS
 
 FORMAT_VERSION = 1
@@ -22,7 +23,6 @@ NEURONS = "neurons.parquet"
 SOUNDS = "sounds"
 FIGURE = "result.png"
 
-STEP = "[0-9]" * 13
 PART = f"{STEP}-{STEP}.parquet"
 
 OURS = [
